@@ -1,0 +1,34 @@
+import * as z from "zod";
+import { ERROR_STATUS, type ErrorCode } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
+import { countCharacters } from "../text/characters.ts";
+
+export function characters(max: number, base: z.ZodString = z.string()): z.ZodString {
+  return base
+    .refine((text) => text.length <= max || countCharacters(text) <= max, {
+      error: `must be at most ${max.toLocaleString("en-US")} characters`,
+      abort: true,
+    })
+    .meta({ maxLength: max });
+}
+
+export const Name = characters(LIMITS.nameCharacters, z.string().trim().min(1, "must not be empty")).refine(
+  (name) => !/[\p{Cc}\p{Cs}]/u.test(name),
+  "must be one line of printable text",
+);
+
+export const Seconds = z.number().int().meta({ description: "Unix time in seconds" });
+export const Ok = z.object({ ok: z.literal(true) });
+export const NextCursor = z.string().nullable();
+
+export const PageQuery = z.object({
+  limit: z.coerce.number().int().min(1).max(LIMITS.pageItems).default(50),
+  cursor: z.string().max(200).optional(),
+});
+
+export const ErrorDetailSchema = z.object({
+  message: z.string(),
+  type: z.string(),
+  code: z.enum(Object.keys(ERROR_STATUS) as ErrorCode[]),
+  param: z.string().nullable(),
+});

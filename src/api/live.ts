@@ -1,0 +1,30 @@
+import * as z from "zod";
+import type { TurnEvent } from "../turns/events.ts";
+import type { RouteTable } from "./route.ts";
+
+export type Topic = "hosts" | "agents" | "backends" | "keys" | "variables" | "conversations";
+
+/** What the Tenant sends to an open page. */
+export type LiveNotice =
+  /** Refetch this. `agents` covers runners too. For `conversations`, `id` names the one that changed. */
+  | { type: "changed"; topic: Topic; id?: string }
+  /** The answer to one `watch`. */
+  | { type: "events"; turn: string; events: TurnEvent[] }
+  /** The Tenant does not hold that turn. If it exists, it is finished and stored. */
+  | { type: "gone"; turn: string };
+
+/** Asks for a turn's next events, and is answered once, when there are some. Asking again is the page's credit. */
+export const LiveRequest = z.object({
+  type: z.literal("watch"),
+  turn: z.string().max(64),
+  after: z.number().int().min(0),
+});
+export type LiveRequest = z.infer<typeof LiveRequest>;
+
+export const liveRoutes = {
+  "GET /api/live": {
+    summary: "A WebSocket of changes and turn events, for an open page",
+    access: "member",
+    socket: true,
+  },
+} satisfies RouteTable;

@@ -1,0 +1,56 @@
+import * as z from "zod";
+import { LIMITS } from "../limits.ts";
+import { ChatRequest } from "../openai/chat.ts";
+import { Seconds } from "./fields.ts";
+import type { RouteTable } from "./route.ts";
+import { IDEMPOTENCY_HEADER } from "./turns.ts";
+
+const Model = z.object({
+  id: z.string(),
+  object: z.literal("model"),
+  created: Seconds,
+  owned_by: z.string(),
+  root: z.string().meta({ description: "The backend" }),
+  running: z.boolean(),
+  display_name: z.string(),
+});
+export type Model = z.infer<typeof Model>;
+
+function completion(object: string): z.ZodType {
+  return z.looseObject({
+    id: z.string(),
+    object: z.literal(object),
+    created: Seconds,
+    model: z.string(),
+    choices: z.array(z.looseObject({ index: z.number(), finish_reason: z.string().nullable() })),
+  });
+}
+
+const chatCompletions = {
+  response: completion("chat.completion"),
+  events: completion("chat.completion.chunk"),
+};
+
+export const openaiRoutes = {
+  "GET /v1/models": {
+    summary: "Your agents and the backends, as models",
+    access: "member",
+    response: z.object({ object: z.literal("list"), data: z.array(Model) }),
+  },
+  "GET /v1/models/{model}": { summary: "One model", access: "member", response: Model },
+  "POST /v1/chat/completions": {
+    summary: "Run a turn, in OpenAI's format",
+    access: "member",
+    headers: { ...IDEMPOTENCY_HEADER, "Rockpool-Conversation": "Store the turn in this conversation" },
+    body: ChatRequest,
+    maxBodyBytes: LIMITS.v1BodyBytes,
+    ...chatCompletions,
+  },
+  "POST /host/gateway/v1/chat/completions": {
+    summary: "A runner's model call, forwarded by its host. The provider key is added here",
+    access: "host",
+    body: z.looseObject({ stream: z.boolean().nullish(), stream_options: z.looseObject({}).nullish() }),
+    maxBodyBytes: LIMITS.gatewayBodyBytes,
+    ...chatCompletions,
+  },
+} satisfies RouteTable;

@@ -1,0 +1,19 @@
+import type * as z from "zod";
+
+/** One route's contract. Validation, the OpenAPI document and the typed client all read it. */
+export interface RouteSpec {
+  summary: string;
+  /** Who may call: anyone, a tenant's member (cookie or API key), or a paired host. */
+  access: "public" | "member" | "host";
+  query?: z.ZodObject;
+  body?: z.ZodType;
+  maxBodyBytes?: number;
+  headers?: Record<string, string>;
+  /** The JSON reply. With none of this, `events` and `socket`, the route answers 204. */
+  response?: z.ZodType;
+  /** Each `data:` line, for a route that answers with server-sent events. */
+  events?: z.ZodType;
+  socket?: true;
+}
+
+export type RouteTable = Record<`${"GET" | "POST" | "PUT" | "PATCH" | "DELETE"} /${string}`, RouteSpec>;

@@ -1,0 +1,41 @@
+import type * as z from "zod";
+import { accountRoutes } from "./accounts.ts";
+import { agentRoutes } from "./agents.ts";
+import { backendRoutes } from "./backends.ts";
+import { conversationRoutes } from "./conversations.ts";
+import { hostRoutes } from "./hosts.ts";
+import { liveRoutes } from "./live.ts";
+import { openaiRoutes } from "./openai.ts";
+import { runnerRoutes } from "./runners.ts";
+import { serviceRoutes } from "./service.ts";
+import { turnRoutes } from "./turns.ts";
+import { variableRoutes } from "./variables.ts";
+
+export const ROUTES = {
+  ...serviceRoutes,
+  ...accountRoutes,
+  ...variableRoutes,
+  ...hostRoutes,
+  ...backendRoutes,
+  ...agentRoutes,
+  ...runnerRoutes,
+  ...conversationRoutes,
+  ...turnRoutes,
+  ...liveRoutes,
+  ...openaiRoutes,
+};
+
+export type Routes = typeof ROUTES;
+export type RouteName = keyof Routes;
+
+export type ParamNames<Name> = Name extends `${string}{${infer Param}}${infer Rest}`
+  ? Param | ParamNames<Rest>
+  : never;
+
+type Section = "body" | "query" | "response" | "events";
+
+export type InputOf<Name extends RouteName, Key extends Section> =
+  Routes[Name] extends Record<Key, infer Schema extends z.ZodType> ? z.input<Schema> : undefined;
+
+export type OutputOf<Name extends RouteName, Key extends Section> =
+  Routes[Name] extends Record<Key, infer Schema extends z.ZodType> ? z.output<Schema> : undefined;

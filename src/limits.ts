@@ -1,0 +1,20 @@
+const MIB = 1024 * 1024;
+
+/** Every limit on incoming data. Characters are Unicode code points. */
+export const LIMITS = {
+  nameCharacters: 255,
+  instructionsCharacters: 100_000,
+  messageCharacters: 50_000,
+  variableCharacters: 8_192,
+  passwordMinCharacters: 8,
+  passwordMaxCharacters: 1_024,
+  backendBytes: 64 * 1024,
+  apiBodyBytes: 2 * MIB,
+  v1BodyBytes: 20 * MIB,
+  /** Above the `/v1` limit, because a runner adds its instructions and tools to the caller's messages. */
+  gatewayBodyBytes: 24 * MIB,
+  replyBytes: 16 * MIB,
+  pageItems: 200,
+  openTurnsPerTenant: 1_000,
+  agentsPerTenant: 1_000,
+} as const;

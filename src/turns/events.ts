@@ -1,0 +1,54 @@
+import * as z from "zod";
+import { ErrorDetailSchema } from "../api/fields.ts";
+import { Progress } from "../api/runners.ts";
+
+export const TokenCount = z.number().int().min(0).max(2_000_000_000);
+
+export const Usage = z.object({ tokens_in: TokenCount, tokens_out: TokenCount });
+export type Usage = z.infer<typeof Usage>;
+
+export const Outcome = z.object({
+  status: z.enum(["completed", "failed", "cancelled", "interrupted"]),
+  finish_reason: z.enum(["stop", "length", "tool_calls", "content_filter"]).nullable(),
+  error: ErrorDetailSchema.nullable(),
+});
+export type Outcome = z.infer<typeof Outcome>;
+export type FinishReason = NonNullable<Outcome["finish_reason"]>;
+
+const ToolCall = z.object({
+  type: z.literal("tool_call"),
+  id: z.string().max(512),
+  name: z.string().max(512),
+  arguments: z.string().meta({ description: "JSON text. Further events with the same id continue it" }),
+  by: z.enum(["agent", "caller"]).meta({ description: "Who runs the tool" }),
+});
+
+/** What happens during a turn. The host numbers these. */
+export const RunEvent = z.discriminatedUnion("type", [
+  Progress.extend({ type: z.literal("progress") }),
+  z.object({ type: z.literal("text"), text: z.string() }),
+  z.object({ type: z.literal("reasoning"), text: z.string() }),
+  ToolCall,
+  z.object({
+    type: z.literal("tool_result"),
+    id: z.string().max(512),
+    output: z.string(),
+    is_error: z.boolean(),
+  }),
+  Usage.extend({ type: z.literal("usage") }),
+]);
+export type RunEvent = z.infer<typeof RunEvent>;
+
+/** The last event of every turn. Only the Tenant writes it, so a turn ends once. */
+const EndEvent = Outcome.extend({ type: z.literal("end"), usage: Usage });
+export type EndEvent = z.infer<typeof EndEvent>;
+
+export const TurnEvent = z.intersection(z.union([RunEvent, EndEvent]), z.object({ seq: z.number().int() }));
+export type TurnEvent = (RunEvent | EndEvent) & { seq: number };
+
+export const ReplyPart = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("text"), text: z.string() }),
+  z.object({ type: z.literal("reasoning"), text: z.string() }),
+  ToolCall.extend({ result: z.object({ output: z.string(), is_error: z.boolean() }).nullable() }),
+]);
+export type ReplyPart = z.infer<typeof ReplyPart>;

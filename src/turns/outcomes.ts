@@ -1,0 +1,26 @@
+import { RockpoolError } from "../errors.ts";
+import type { FinishReason, Outcome } from "./events.ts";
+
+export function completed(finishReason: FinishReason): Outcome {
+  return { status: "completed", finish_reason: finishReason, error: null };
+}
+
+/** The outcome of a turn that this error ended. */
+export function endedBy(error: RockpoolError): Outcome {
+  const status =
+    error.code === "turn_interrupted"
+      ? "interrupted"
+      : error.code === "turn_cancelled"
+        ? "cancelled"
+        : "failed";
+  return { status, finish_reason: null, error: error.detail };
+}
+
+export function interruption(cause: string, details = ""): RockpoolError {
+  const advice = "It was not run again, because its tools may already have acted. Send it again to retry.";
+  return new RockpoolError("turn_interrupted", `The turn was interrupted: ${cause}. ${advice}${details}`);
+}
+
+export function cancellation(cause: string): RockpoolError {
+  return new RockpoolError("turn_cancelled", `The turn was cancelled: ${cause}.`);
+}

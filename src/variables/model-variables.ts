@@ -1,0 +1,2 @@
+/** The variables behind an agent that has chosen no `provider/model`. */
+export const MODEL_VARIABLES = ["LLM_BASE_URL", "LLM_API_KEY", "LLM_MODEL"] as const;
