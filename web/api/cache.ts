@@ -1,0 +1,49 @@
+import { MutationCache, QueryCache, QueryClient, type QueryKey } from "@tanstack/react-query";
+import type { Topic } from "../../src/api/live.ts";
+import { leaveForLogin } from "../auth/sign-in-state.ts";
+import { hasCode, isRefusal } from "./client.ts";
+
+function onError(error: Error): void {
+  // With no account loaded yet, the router's own check is under way, and redirects without a reload.
+  if (hasCode(error, "unauthenticated") && queryClient.getQueryData(["account"])) leaveForLogin();
+}
+
+export const queryClient: QueryClient = new QueryClient({
+  queryCache: new QueryCache({ onError }),
+  mutationCache: new MutationCache({ onError }),
+  defaultOptions: {
+    // The browser's idea of being offline says nothing about a server on loopback.
+    queries: {
+      networkMode: "always",
+      staleTime: 10_000,
+      retry: (failures: number, error: Error): boolean => failures < 2 && !isRefusal(error),
+    },
+    // A finished mutation may hold a secret, so none is kept.
+    mutations: { networkMode: "always", gcTime: 0 },
+  },
+});
+
+/** The first part of the key of every query that a topic makes stale. */
+const STALE_AFTER: Record<Topic, string[]> = {
+  hosts: ["hosts", "setup"],
+  agents: ["agents", "setup"],
+  backends: ["backends", "variables"],
+  keys: ["keys"],
+  variables: ["variables", "agents", "setup"],
+  conversations: ["conversations", "setup"],
+};
+
+/** Refetches the queries under a key, or all of them. */
+export async function refetch(queryKey: QueryKey = []): Promise<void> {
+  // Invalidation joins a first load instead of restarting it, and that load may predate the change.
+  const loading = queryClient.isFetching({ queryKey, predicate: (query) => query.state.data === undefined });
+  await queryClient.invalidateQueries({ queryKey });
+  if (loading > 0) await queryClient.invalidateQueries({ queryKey });
+}
+
+export async function refresh(topic: Topic, id?: string): Promise<void> {
+  // A newer server may name a topic that this page does not know.
+  const keys: QueryKey[] = (STALE_AFTER[topic] ?? []).map((name) => [name]);
+  if (topic === "conversations") keys.push(id ? ["transcript", id] : ["transcript"]);
+  await Promise.all(keys.map(refetch));
+}

@@ -1,0 +1,65 @@
+import { queryOptions, useSuspenseQuery } from "@tanstack/react-query";
+import type { Account, ApiKey, Setup } from "../../src/api/accounts.ts";
+import type { Agent } from "../../src/api/agents.ts";
+import type { Backend } from "../../src/api/backends.ts";
+import type { Host } from "../../src/api/hosts.ts";
+import type { Variables } from "../../src/api/variables.ts";
+import { SILENCE_MS } from "../../src/protocol/heartbeat.ts";
+import { api } from "./client.ts";
+
+const MIN_HOST_CHECK_MS = 5_000;
+
+/** A host that goes silent sends no notice, so look again when the first one would count as offline. */
+function untilSilent(hosts: Host[] = []): number | false {
+  const seen = hosts.flatMap((host) => (host.online && host.last_seen_at ? [host.last_seen_at * 1000] : []));
+  if (seen.length === 0) return false;
+  const patienceMs = SILENCE_MS + 1_000;
+  // The upper bound holds when this device's clock is behind the server's.
+  return Math.max(MIN_HOST_CHECK_MS, Math.min(patienceMs, Math.min(...seen) + patienceMs - Date.now()));
+}
+
+export const accountQuery = queryOptions({
+  queryKey: ["account"],
+  queryFn: (): Promise<Account> => api.call("GET /auth/me"),
+});
+
+/** For signed-in pages, whose route has loaded the account already. */
+export function useAccount(): Account {
+  return useSuspenseQuery(accountQuery).data;
+}
+
+export const setupQuery = queryOptions({
+  queryKey: ["setup"],
+  queryFn: async (): Promise<Setup> => (await api.call("GET /api/setup")).setup,
+});
+
+export const agentsQuery = queryOptions({
+  queryKey: ["agents"],
+  queryFn: async (): Promise<Agent[]> => (await api.call("GET /api/agents")).agents,
+});
+
+export const backendsQuery = queryOptions({
+  queryKey: ["backends"],
+  queryFn: async (): Promise<Backend[]> => (await api.call("GET /api/backends")).backends,
+});
+
+export const hostsQuery = queryOptions({
+  queryKey: ["hosts"],
+  queryFn: async (): Promise<Host[]> => (await api.call("GET /api/hosts")).hosts,
+});
+
+/** For a page that shows whether hosts are online. */
+export const watchedHostsQuery = queryOptions({
+  ...hostsQuery,
+  refetchInterval: (query): number | false => untilSilent(query.state.data),
+});
+
+export const keysQuery = queryOptions({
+  queryKey: ["keys"],
+  queryFn: async (): Promise<ApiKey[]> => (await api.call("GET /api/keys")).keys,
+});
+
+export const variablesQuery = queryOptions({
+  queryKey: ["variables"],
+  queryFn: (): Promise<Variables> => api.call("GET /api/me/env-overrides"),
+});

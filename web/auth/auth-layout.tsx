@@ -1,0 +1,37 @@
+import { Link } from "@tanstack/react-router";
+import type { ReactNode } from "react";
+import { Contours } from "../ui/contours.tsx";
+import { Logo } from "../ui/logo.tsx";
+import { DocumentTitle } from "../ui/page.tsx";
+
+interface AuthLayoutProps {
+  title: string;
+  /** Points to the other way in. */
+  alternative: ReactNode;
+  children: ReactNode;
+}
+
+export function AuthLayout({ title, alternative, children }: AuthLayoutProps): ReactNode {
+  return (
+    <div className="grid min-h-dvh lg:grid-cols-[1fr_minmax(0,44%)]">
+      <DocumentTitle>{title}</DocumentTitle>
+      <main className="flex flex-col p-6 sm:p-8">
+        <Link to="/" className="self-start rounded-md">
+          <Logo />
+        </Link>
+        <div className="m-auto w-full max-w-sm py-10">
+          <h1 className="text-2xl font-semibold tracking-tight">{title}</h1>
+          <p className="mt-1.5 mb-7 text-muted">{alternative}</p>
+          {children}
+        </div>
+      </main>
+      <aside className="deep relative isolate m-2 flex flex-col justify-end overflow-hidden rounded-2xl p-12 max-lg:hidden">
+        <Contours className="-top-1/4 -right-1/3 w-[140%]" />
+        <p className="text-3xl font-semibold tracking-tight">Your agents, on your machines.</p>
+        <p className="mt-3 max-w-sm text-base text-muted">
+          Pair a host with one command. It opens no public port, and your agents never hold a provider key.
+        </p>
+      </aside>
+    </div>
+  );
+}

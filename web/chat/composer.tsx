@@ -1,0 +1,106 @@
+import { useMutation } from "@tanstack/react-query";
+import { ArrowUp, Square } from "lucide-react";
+import { type KeyboardEvent, type ReactNode, type SyntheticEvent, useEffect, useState } from "react";
+import { RockpoolError } from "../../src/errors.ts";
+import { LIMITS } from "../../src/limits.ts";
+import { countCharacters } from "../../src/text/characters.ts";
+import { Button } from "../ui/button.tsx";
+import { ErrorNotice } from "../ui/notice.tsx";
+import { readStored, writeStored } from "../ui/storage.ts";
+import { fixLink } from "./fix-link.tsx";
+import { type Destination, useSend } from "./use-send.ts";
+
+/** Safari ends a composition before its Enter arrives, and marks that key with this code instead. */
+const IME_KEY_CODE = 229;
+
+interface ComposerProps {
+  destination: Destination;
+  onSent: (conversationId: string) => void;
+  /** Given while a turn is open. */
+  onStop?: () => void;
+  /** Shown beside the buttons: who will answer. */
+  children: ReactNode;
+}
+
+function lengthError(text: string): string | null {
+  const excess = countCharacters(text) - LIMITS.messageCharacters;
+  if (excess <= 0) return null;
+  const limit = LIMITS.messageCharacters.toLocaleString("en");
+  return `A message holds at most ${limit} characters. Shorten this one by ${excess.toLocaleString("en")}.`;
+}
+
+/** Desktop only: on a phone, the focus would cover the conversation with a keyboard. */
+export function focusComposer(): void {
+  if (!matchMedia("(pointer: coarse)").matches) document.getElementById("composer")?.focus();
+}
+
+/** The text stays in the box until the turn is accepted, and survives a visit to another page. */
+export function Composer({ destination, onSent, onStop, children }: ComposerProps): ReactNode {
+  const draftName = `draft.${typeof destination === "string" ? destination : "new"}`;
+  const [text, setText] = useState<string>(() => readStored("sessionStorage", draftName) ?? "");
+  const tooLong = lengthError(text);
+  const sendable = text.trim() !== "" && !tooLong;
+
+  function edit(value: string): void {
+    setText(value);
+    writeStored("sessionStorage", draftName, value);
+  }
+
+  const sending = useMutation({ mutationFn: useSend(destination), onSuccess: () => edit("") });
+
+  useEffect(focusComposer, []);
+
+  function submit(event: SyntheticEvent): void {
+    event.preventDefault();
+    if (!sendable || sending.isPending) return;
+    focusComposer();
+    sending.mutate(text, { onSuccess: onSent });
+  }
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const composing = event.nativeEvent.isComposing || event.keyCode === IME_KEY_CODE;
+    if (event.key === "Enter" && !event.shiftKey && !composing) submit(event);
+  }
+
+  function stop(): void {
+    focusComposer();
+    onStop?.();
+  }
+
+  const fix = sending.error instanceof RockpoolError && !tooLong ? fixLink(sending.error.code) : null;
+  return (
+    <form onSubmit={submit} className="space-y-2">
+      <ErrorNotice error={tooLong ?? sending.error} action={fix} />
+      <div className="rounded-2xl border border-line-strong/70 bg-raised shadow-float outline-accent has-[textarea:focus]:border-accent has-[textarea:focus]:outline-1">
+        <textarea
+          id="composer"
+          aria-label="Message"
+          placeholder="Write a message…"
+          rows={2}
+          value={text}
+          readOnly={sending.isPending}
+          onChange={(event) => edit(event.target.value)}
+          onKeyDown={onKeyDown}
+          className="block field-sizing-content max-h-[35dvh] min-h-12 w-full resize-none px-4 pt-3.5 pb-1 text-base outline-none placeholder:text-muted read-only:text-muted sm:text-[0.9375rem]/6"
+        />
+        <div className="flex items-center gap-2 p-2">
+          <div className="flex min-w-0 flex-1 items-center gap-2">{children}</div>
+          {onStop && (
+            <Button size="small" icon={Square} onClick={stop}>
+              Stop
+            </Button>
+          )}
+          <Button
+            type="submit"
+            variant="primary"
+            size="icon"
+            aria-label="Send"
+            icon={ArrowUp}
+            disabled={!sendable}
+            busy={sending.isPending}
+          />
+        </div>
+      </div>
+    </form>
+  );
+}

@@ -1,0 +1,146 @@
+import { useMutation, useQuery } from "@tanstack/react-query";
+import { Link, useNavigate } from "@tanstack/react-router";
+import { Bot, MessageSquareOff } from "lucide-react";
+import { type ReactNode, useRef } from "react";
+import type { Conversation } from "../../src/api/conversations.ts";
+import { RockpoolError } from "../../src/errors.ts";
+import { refresh } from "../api/cache.ts";
+import { api, hasCode } from "../api/client.ts";
+import { agentsQuery } from "../api/queries.ts";
+import { DemoBadge } from "../setup/demo-badge.tsx";
+import { RemoveButton, RenameButton } from "../ui/item-actions.tsx";
+import { Loaded } from "../ui/loaded.tsx";
+import { ErrorNotice } from "../ui/notice.tsx";
+import { EmptyState } from "../ui/page.tsx";
+import { ChatHeader } from "./chat-header.tsx";
+import { Composer, focusComposer } from "./composer.tsx";
+import { titleOf } from "./conversation-list.tsx";
+import { fixLink } from "./fix-link.tsx";
+import { transcriptRows } from "./rows.ts";
+import { type Transcript, useTranscript } from "./transcript-query.ts";
+import { type TranscriptHandle, TranscriptView } from "./transcript-view.tsx";
+
+function ConversationActions({ conversation }: { conversation: Conversation }): ReactNode {
+  const navigate = useNavigate();
+  const { id } = conversation;
+
+  async function rename(title: string): Promise<void> {
+    await api.call("PATCH /api/conversations/{id}", { params: { id }, body: { title } });
+    await refresh("conversations", id);
+  }
+
+  async function remove(): Promise<void> {
+    await api.call("DELETE /api/conversations/{id}", { params: { id } });
+    await navigate({ to: "/chat", replace: true });
+    await refresh("conversations", id);
+  }
+
+  return (
+    <>
+      <RenameButton
+        subject="conversation"
+        description="The name appears in the list, and search finds it."
+        current={conversation.title ?? ""}
+        action={rename}
+      />
+      <RemoveButton
+        verb="Delete"
+        subject="conversation"
+        consequence={`“${titleOf(conversation)}” and its messages are deleted for good.`}
+        action={remove}
+      />
+    </>
+  );
+}
+
+function OpenConversation({ transcript }: { transcript: Transcript }): ReactNode {
+  const { conversation } = transcript;
+  const { id } = conversation;
+  const agent = useQuery(agentsQuery).data?.find((candidate) => candidate.id === conversation.agent_id);
+  const agentName = agent?.name ?? conversation.model;
+  const view = useRef<TranscriptHandle>(null);
+  const rows = transcriptRows(transcript);
+  const currentTurn = rows.find((row) => row.kind === "reply" && !row.stored)?.key;
+
+  const control = useMutation({
+    mutationFn: (request: () => Promise<unknown>) => request(),
+    onSettled: () => refresh("conversations", id),
+  });
+
+  function stop(turn: string): void {
+    control.mutate(() => api.call("POST /api/turns/{id}/cancel", { params: { id: turn } }));
+  }
+
+  function retry(): void {
+    focusComposer();
+    view.current?.follow();
+    control.mutate(() => api.call("POST /api/conversations/{id}/retry", { params: { id } }));
+  }
+
+  function onSent(): void {
+    control.reset();
+    view.current?.follow();
+  }
+
+  return (
+    <>
+      <TranscriptView
+        ref={view}
+        transcript={transcript}
+        rows={rows}
+        agentName={agentName}
+        currentTurn={currentTurn}
+        onRetry={currentTurn || control.isPending ? undefined : retry}
+      />
+      <p aria-live="polite" className="sr-only">
+        {currentTurn ? "The agent is replying." : "The agent has finished."}
+      </p>
+      <div className="mx-auto w-full max-w-3xl space-y-2 px-3 pb-3 sm:px-6 sm:pb-5">
+        <ErrorNotice
+          error={control.error}
+          action={control.error instanceof RockpoolError && fixLink(control.error.code)}
+        />
+        <Composer destination={id} onSent={onSent} onStop={currentTurn ? () => stop(currentTurn) : undefined}>
+          <span className="flex min-w-0 items-center gap-2 px-2 text-[0.8125rem] font-medium text-muted">
+            <Bot className="size-4 shrink-0" />
+            <span className="truncate">{agentName}</span>
+          </span>
+          {agent?.demo && <DemoBadge />}
+        </Composer>
+      </div>
+    </>
+  );
+}
+
+export function ConversationView({ id }: { id: string }): ReactNode {
+  const query = useTranscript(id);
+  const missing = hasCode(query.error, "not_found");
+
+  if (query.data && !missing) {
+    return (
+      <>
+        <ChatHeader title={titleOf(query.data.conversation)}>
+          <ConversationActions conversation={query.data.conversation} />
+        </ChatHeader>
+        <OpenConversation transcript={query.data} />
+      </>
+    );
+  }
+  return (
+    <>
+      <ChatHeader title="Conversation" />
+      <div className="mx-auto w-full max-w-3xl p-6">
+        {missing ? (
+          <EmptyState icon={MessageSquareOff} title="No such conversation">
+            It may have been deleted.{" "}
+            <Link to="/chat" className="link">
+              Begin another
+            </Link>
+          </EmptyState>
+        ) : (
+          <Loaded query={query}>{() => null}</Loaded>
+        )}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,87 @@
+import { useQuery } from "@tanstack/react-query";
+import { useNavigate, useSearch } from "@tanstack/react-router";
+import { Bot } from "lucide-react";
+import type { ReactNode } from "react";
+import type { BUILTIN_BACKEND } from "../../src/api/backends.ts";
+import { agentsQuery, backendsQuery, setupQuery } from "../api/queries.ts";
+import { Checklist } from "../setup/checklist.tsx";
+import { DemoBadge } from "../setup/demo-badge.tsx";
+import { Select } from "../ui/fields.tsx";
+import { LogoMark } from "../ui/logo.tsx";
+import { ChatHeader } from "./chat-header.tsx";
+import { Composer } from "./composer.tsx";
+
+/** Repeated, and held equal by its type, because importing the value would bundle the schemas. */
+const DEFAULT_AGENT: typeof BUILTIN_BACKEND = "builtin";
+
+function Options({ label, names }: { label: string; names: string[] }): ReactNode {
+  if (names.length === 0) return null;
+  return (
+    <optgroup label={label}>
+      {names.map((name) => (
+        <option key={name} value={name}>
+          {name}
+        </option>
+      ))}
+    </optgroup>
+  );
+}
+
+export function NewConversation(): ReactNode {
+  const navigate = useNavigate();
+  const chosen = useSearch({ from: "/signed-in/chat" }).agent ?? DEFAULT_AGENT;
+  const setup = useQuery(setupQuery);
+  const agents = useQuery(agentsQuery).data ?? [];
+  const backends = useQuery(backendsQuery).data ?? [];
+
+  const agentNames = agents.map(({ name }) => name);
+  const unusedBackends = backends.flatMap(({ name, disabled }) =>
+    disabled || agentNames.includes(name) ? [] : [name],
+  );
+  const listed = agentNames.includes(chosen) || unusedBackends.includes(chosen);
+  const agent = agents.find(({ name }) => name === chosen);
+  const demo = agent ? agent.demo : setup.data?.model.source === "demo";
+
+  return (
+    <>
+      <ChatHeader title="New conversation" />
+      <div className="relative flex min-h-0 flex-1 overflow-y-auto">
+        {!setup.isPending && (
+          <div className="m-auto w-full max-w-xl px-4 py-5">
+            <div className="flex flex-col items-center text-center">
+              <LogoMark className="mb-4 size-12 max-sm:hidden" />
+              <h2 className="text-xl font-semibold tracking-tight sm:text-2xl">
+                {setup.data?.first_message === false ? "Welcome to Rockpool" : "What shall we work on?"}
+              </h2>
+              <p className="mt-1.5 text-muted">Your agent wakes on your host when you write to it.</p>
+            </div>
+            {setup.data && <Checklist setup={setup.data} />}
+          </div>
+        )}
+      </div>
+      <div className="mx-auto w-full max-w-3xl px-3 pb-3 sm:px-6 sm:pb-5">
+        <Composer
+          destination={agent ? { agent_id: agent.id } : { model: chosen }}
+          onSent={(id) => navigate({ to: "/chat/$id", params: { id } })}
+        >
+          <div className="relative min-w-0">
+            <Bot className="pointer-events-none absolute top-2 left-2 size-4 text-muted" />
+            <Select
+              aria-label="Agent"
+              value={chosen}
+              onChange={(event) =>
+                navigate({ to: "/chat", search: { agent: event.target.value }, replace: true })
+              }
+              className="field-sizing-content h-8 max-w-full rounded-lg pl-8 text-[0.8125rem] font-medium hover:bg-wash"
+            >
+              {!listed && <option value={chosen}>{chosen}</option>}
+              <Options label="Your agents" names={agentNames} />
+              <Options label="New agent from a backend" names={unusedBackends} />
+            </Select>
+          </div>
+          {demo && <DemoBadge />}
+        </Composer>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,93 @@
+import { useMutation } from "@tanstack/react-query";
+import { ArrowDown } from "lucide-react";
+import { type ReactNode, type Ref, useImperativeHandle } from "react";
+import type { Message } from "../../src/api/conversations.ts";
+import { Button, IconButton } from "../ui/button.tsx";
+import { ErrorNotice, Notice } from "../ui/notice.tsx";
+import { ScrollBox } from "../ui/scroll-box.tsx";
+import { Reply } from "./reply.tsx";
+import type { Row } from "./rows.ts";
+import { loadEarlier, type Transcript } from "./transcript-query.ts";
+import { useFollowScroll } from "./use-follow-scroll.ts";
+
+export interface TranscriptHandle {
+  follow: () => void;
+}
+
+interface TranscriptViewProps {
+  ref: Ref<TranscriptHandle>;
+  transcript: Transcript;
+  rows: Row[];
+  agentName: string;
+  currentTurn: string | undefined;
+  onRetry: (() => void) | undefined;
+}
+
+function PlainMessage({ message: { role, content } }: { message: Message }): ReactNode {
+  if (role !== "user") {
+    return (
+      <Notice tone={role === "error" ? "danger" : "neutral"}>
+        <p className="whitespace-pre-wrap">{content}</p>
+      </Notice>
+    );
+  }
+  return (
+    <article
+      aria-label="You"
+      className="ml-auto w-fit max-w-[85%] rounded-2xl rounded-br-md bg-accent-soft px-4 py-2.5 text-[0.9375rem]/6 whitespace-pre-wrap wrap-anywhere"
+    >
+      {content}
+    </article>
+  );
+}
+
+export function TranscriptView(props: TranscriptViewProps): ReactNode {
+  const { ref, transcript, rows, agentName, currentTurn, onRetry } = props;
+  const { viewport, following, follow } = useFollowScroll(rows[0]?.key);
+  useImperativeHandle(ref, () => ({ follow }));
+  const earlier = useMutation({
+    mutationFn: (cursor: string) => loadEarlier(transcript.conversation.id, cursor),
+  });
+  const cursor = transcript.next_cursor;
+
+  return (
+    <div className="relative flex min-h-0 flex-1 flex-col">
+      <ScrollBox ref={viewport} role="region" aria-label="Transcript" className="flex-1">
+        <div className="mx-auto max-w-3xl space-y-5 px-4 py-6 sm:px-6">
+          {cursor && (
+            <div className="text-center">
+              <Button size="small" busy={earlier.isPending} onClick={() => earlier.mutate(cursor)}>
+                Show earlier messages
+              </Button>
+            </div>
+          )}
+          <ErrorNotice error={earlier.error} />
+          {rows.length === 0 && <p className="py-12 text-center text-muted">Nothing has been said yet.</p>}
+          {rows.map((row) =>
+            row.kind === "message" ? (
+              <PlainMessage key={row.key} message={row.message} />
+            ) : (
+              <Reply
+                key={row.key}
+                turn={row.key}
+                agentName={agentName}
+                stored={row.stored}
+                queued={!row.stored && row.key !== currentTurn}
+                onRetry={row === rows.at(-1) ? onRetry : undefined}
+              />
+            ),
+          )}
+        </div>
+      </ScrollBox>
+      {!following && (
+        <IconButton
+          label="Jump to latest"
+          icon={ArrowDown}
+          variant="secondary"
+          onClick={follow}
+          className="absolute bottom-3 left-1/2 -translate-x-1/2 rounded-full! shadow-float"
+        />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,100 @@
+import { Code, KeyRound, type LucideIcon, Moon, Puzzle, RefreshCw, ShieldCheck } from "lucide-react";
+import type { ReactNode } from "react";
+import { Examples } from "../keys/examples.tsx";
+
+const FEATURES: { icon: LucideIcon; title: string; text: string }[] = [
+  {
+    icon: KeyRound,
+    title: "Agents never hold your key",
+    text: "A runner gets only a token of its own. Rockpool adds the provider key to each model call.",
+  },
+  {
+    icon: RefreshCw,
+    title: "No turn lost, none run twice",
+    text: "A reply carries on through a dropped link or a closed tab. It finishes, or it says why not.",
+  },
+  {
+    icon: Moon,
+    title: "Idle agents sleep",
+    text: "A runner stops when it has nothing to do, and wakes for the next message with its files intact.",
+  },
+  {
+    icon: ShieldCheck,
+    title: "No public port",
+    text: "A host dials out and proves its own key on every connect. Revoke it, and the link closes at once.",
+  },
+  {
+    icon: Code,
+    title: "Speaks OpenAI's format",
+    text: "The official SDK works unchanged, streamed or not, with your own tools.",
+  },
+  {
+    icon: Puzzle,
+    title: "Bring your own agent",
+    text: "Use the built-in agent and its file tools, or add any OpenAI-compatible program as a backend.",
+  },
+];
+
+const STEPS: { title: string; text: string }[] = [
+  { title: "Pair a host", text: "Paste one command on a laptop, a VPS or a Raspberry Pi." },
+  { title: "Choose a model", text: "Give the address and key of any provider that speaks OpenAI's format." },
+  { title: "Send a message", text: "Write in the browser, or point your code at Rockpool." },
+];
+
+const HEADING = "text-2xl font-semibold tracking-tight text-balance sm:text-3xl";
+
+export function Features(): ReactNode {
+  return (
+    <section>
+      <h2 className={HEADING}>The machine is yours. The plumbing is not your problem.</h2>
+      <ul className="mt-10 grid gap-px overflow-hidden rounded-2xl border bg-line sm:grid-cols-2 lg:grid-cols-3">
+        {FEATURES.map(({ icon: Icon, title, text }) => (
+          <li key={title} className="bg-raised p-6 sm:p-7">
+            <Icon className="size-5 text-accent" />
+            <h3 className="mt-4 text-base font-semibold">{title}</h3>
+            <p className="mt-1.5 text-[0.9375rem]/6 text-muted">{text}</p>
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
+}
+
+export function Steps(): ReactNode {
+  return (
+    <section className="grid grid-cols-1 items-start gap-10 lg:grid-cols-2">
+      <div>
+        <h2 className={HEADING}>Three steps to a first reply</h2>
+        <ol className="mt-8 space-y-6">
+          {STEPS.map(({ title, text }, index) => (
+            <li key={title} className="flex gap-4">
+              <span className="grid size-8 shrink-0 place-items-center rounded-full bg-accent-soft font-semibold text-accent">
+                {index + 1}
+              </span>
+              <div>
+                <h3 className="text-base font-semibold">{title}</h3>
+                <p className="text-[0.9375rem]/6 text-muted">{text}</p>
+              </div>
+            </li>
+          ))}
+        </ol>
+      </div>
+      <div className="card rounded-2xl p-4 sm:p-5 lg:mt-16">
+        <Examples />
+      </div>
+    </section>
+  );
+}
+
+export function Limits(): ReactNode {
+  return (
+    <section className="grid gap-x-10 gap-y-3 rounded-2xl border bg-sunken p-6 sm:p-8 lg:grid-cols-[1fr_2fr]">
+      <h2 className="text-lg font-semibold tracking-tight">What it does not do yet</h2>
+      <p className="text-[0.9375rem]/6 text-muted">
+        The only engine is <code className="text-[0.9em] text-ink">process</code>, which has no isolation: a
+        runner can reach everything that the daemon's user can, so run only programs you trust. There are no
+        containers, channels, schedules or budgets.
+      </p>
+    </section>
+  );
+}

@@ -1,0 +1,114 @@
+import {
+  createRootRoute,
+  createRoute,
+  createRouter,
+  lazyRouteComponent as lazy,
+  redirect,
+} from "@tanstack/react-router";
+import { queryClient } from "./api/cache.ts";
+import { hasCode } from "./api/client.ts";
+import { accountQuery } from "./api/queries.ts";
+import { rememberSignedIn } from "./auth/sign-in-state.ts";
+import { ErrorPage, LoadingPage, NotFoundPage } from "./shell/fallback-pages.tsx";
+
+/** Validates a query string that holds one optional piece of text. */
+function optionalText<Name extends string>(
+  name: Name,
+): (search: Record<string, unknown>) => Partial<Record<Name, string>> {
+  return (search) => ({ [name]: search[name] }) as Partial<Record<Name, string>>;
+}
+
+const root = createRootRoute();
+
+const signedIn = createRoute({
+  getParentRoute: () => root,
+  id: "signed-in",
+  beforeLoad: async ({ location }): Promise<void> => {
+    try {
+      await queryClient.ensureQueryData(accountQuery);
+    } catch (error) {
+      if (!hasCode(error, "unauthenticated")) throw error;
+      rememberSignedIn(false);
+      throw redirect({ to: "/login", search: { next: location.href } });
+    }
+  },
+  component: lazy(() => import("./shell/app-shell.tsx"), "AppShell"),
+});
+
+const chat = createRoute({
+  getParentRoute: () => signedIn,
+  path: "/chat",
+  validateSearch: optionalText("agent"),
+  component: lazy(() => import("./chat/chat-page.tsx"), "ChatPage"),
+});
+
+const routeTree = root.addChildren([
+  createRoute({
+    getParentRoute: () => root,
+    path: "/",
+    component: lazy(() => import("./landing/landing-page.tsx"), "LandingPage"),
+  }),
+  createRoute({
+    getParentRoute: () => root,
+    path: "/signup",
+    validateSearch: optionalText("next"),
+    component: lazy(() => import("./auth/signup-page.tsx"), "SignupPage"),
+  }),
+  createRoute({
+    getParentRoute: () => root,
+    path: "/login",
+    validateSearch: optionalText("next"),
+    component: lazy(() => import("./auth/login-page.tsx"), "LoginPage"),
+  }),
+  signedIn.addChildren([
+    // The chat page draws its child itself, so the list keeps its search and scroll position.
+    chat.addChildren([createRoute({ getParentRoute: () => chat, path: "$id" })]),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/agents",
+      component: lazy(() => import("./agents/agents-page.tsx"), "AgentsPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/hosts",
+      component: lazy(() => import("./hosts/hosts-page.tsx"), "HostsPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/pair",
+      validateSearch: optionalText("code"),
+      component: lazy(() => import("./hosts/pair-page.tsx"), "PairPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/keys",
+      component: lazy(() => import("./keys/keys-page.tsx"), "KeysPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/variables",
+      component: lazy(() => import("./variables/variables-page.tsx"), "VariablesPage"),
+    }),
+  ]),
+]);
+
+export const router = createRouter({
+  routeTree,
+  // The default reads values as JSON, which would turn an agent named 1e3 into a number.
+  parseSearch: (search: string) => Object.fromEntries(new URLSearchParams(search)),
+  stringifySearch: (search: Record<string, string | undefined>): string => {
+    const entries = Object.entries(search).filter((entry): entry is [string, string] => Boolean(entry[1]));
+    return entries.length > 0 ? `?${new URLSearchParams(entries)}` : "";
+  },
+  defaultPreload: "intent",
+  notFoundMode: "root",
+  defaultNotFoundComponent: NotFoundPage,
+  defaultErrorComponent: ErrorPage,
+  defaultPendingComponent: LoadingPage,
+});
+
+declare module "@tanstack/react-router" {
+  interface Register {
+    router: typeof router;
+  }
+}

@@ -1,0 +1,96 @@
+import { Check } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import type { Setup } from "../../src/api/accounts.ts";
+import { AddHostDialog } from "../hosts/add-host-dialog.tsx";
+import { Button } from "../ui/button.tsx";
+import { classes } from "../ui/classes.ts";
+import { ModelDialog, modelSummary } from "./model-dialog.tsx";
+
+interface Step {
+  title: string;
+  done: boolean;
+  text: string;
+  action?: ReactNode;
+}
+
+function hostSummary({ paired, online }: Setup["host"]): string {
+  if (online) return "A host is online.";
+  return paired
+    ? "Your host is paired, but offline. Start its daemon."
+    : "The machine where your agents run.";
+}
+
+function StepRow({ step, number }: { step: Step; number: number }): ReactNode {
+  return (
+    <li className="flex items-center gap-3 px-4 py-3">
+      <span
+        role="img"
+        aria-label={step.done ? "Done" : "To do"}
+        className={classes(
+          "grid size-6 shrink-0 place-items-center rounded-full text-xs font-semibold",
+          step.done ? "bg-accent text-on-accent" : "border border-line-strong text-muted",
+        )}
+      >
+        {step.done ? <Check className="size-3.5" strokeWidth={3} /> : number}
+      </span>
+      <div className="min-w-0 flex-1">
+        <p className="font-medium">{step.title}</p>
+        <p className="text-[0.8125rem] text-muted wrap-anywhere">{step.text}</p>
+      </div>
+      {!step.done && step.action}
+    </li>
+  );
+}
+
+/** Shown until every step is done. One that is finished in view stays, so its last tick is seen. */
+export function Checklist({ setup }: { setup: Setup }): ReactNode {
+  const [dialog, setDialog] = useState<"host" | "model" | null>(null);
+  const steps: Step[] = [
+    {
+      title: "Pair a host",
+      done: setup.host.paired,
+      text: hostSummary(setup.host),
+      action: (
+        <Button size="small" onClick={() => setDialog("host")}>
+          Add a host
+        </Button>
+      ),
+    },
+    {
+      title: "Choose a model",
+      done: setup.model.source === "own",
+      text: modelSummary(setup.model),
+      action: (
+        <Button size="small" onClick={() => setDialog("model")}>
+          Set a model
+        </Button>
+      ),
+    },
+    {
+      title: "Send a first message",
+      done: setup.first_message,
+      text: setup.first_message ? "Your first message is sent." : "Write in the box below.",
+    },
+  ];
+  const done = steps.filter((step) => step.done).length;
+  const [doneAtFirst] = useState<number>(done);
+  if (done === steps.length && doneAtFirst === done) return null;
+
+  return (
+    <section aria-label="Get started" className="card mt-5 sm:mt-8">
+      <div className="flex justify-between border-b px-4 py-2.5 text-[0.8125rem]">
+        <h3 className="font-semibold">Get started</h3>
+        <p aria-live="polite" className="text-muted tabular-nums">
+          {done} of {steps.length} done
+        </p>
+      </div>
+      <ol className="divide-y">
+        {steps.map((step, index) => (
+          <StepRow key={step.title} step={step} number={index + 1} />
+        ))}
+      </ol>
+      {dialog === "host" && <AddHostDialog onClose={() => setDialog(null)} />}
+      {dialog === "model" && <ModelDialog onClose={() => setDialog(null)} />}
+    </section>
+  );
+}

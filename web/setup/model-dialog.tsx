@@ -1,0 +1,86 @@
+import { type ReactNode, useState } from "react";
+import type { Setup } from "../../src/api/accounts.ts";
+import { MODEL_VARIABLES } from "../../src/variables/model-variables.ts";
+import { refresh } from "../api/cache.ts";
+import { api } from "../api/client.ts";
+import { Dialog } from "../ui/dialog.tsx";
+import { SelectField, TextField } from "../ui/fields.tsx";
+import { Form, type FormValues } from "../ui/form.tsx";
+
+const OPENAI_URL = "https://api.openai.com/v1";
+
+/** Where common providers serve OpenAI's format. */
+const PRESETS: Record<string, string> = {
+  OpenAI: OPENAI_URL,
+  Anthropic: "https://api.anthropic.com/v1",
+  Gemini: "https://generativelanguage.googleapis.com/v1beta/openai",
+  OpenRouter: "https://openrouter.ai/api/v1",
+  Groq: "https://api.groq.com/openai/v1",
+  Mistral: "https://api.mistral.ai/v1",
+  DeepSeek: "https://api.deepseek.com/v1",
+};
+
+export function modelSummary({ source, missing }: Setup["model"]): string {
+  if (source === "own") return "Your own model answers.";
+  if (source === "demo") return "Until you do, a scripted demo model answers.";
+  const begun = missing.length > 0 && missing.length < MODEL_VARIABLES.length;
+  return begun ? `Still to set: ${missing.join(", ")}.` : "Any provider that speaks OpenAI's format.";
+}
+
+async function saveModel(values: FormValues): Promise<void> {
+  for (const name of MODEL_VARIABLES) {
+    await api.call("PUT /api/me/env-overrides/{name}", { params: { name }, body: { value: values(name) } });
+  }
+  await refresh("variables");
+}
+
+export function ModelDialog({ onClose }: { onClose: () => void }): ReactNode {
+  const [url, setUrl] = useState<string>(OPENAI_URL);
+  return (
+    <Dialog
+      title="Set a model"
+      description="The key is stored encrypted. Rockpool adds it to each model call, so your agents never hold it."
+      onClose={onClose}
+    >
+      <Form submitLabel="Save" action={saveModel} onClose={onClose}>
+        <SelectField
+          label="Provider"
+          value={Object.values(PRESETS).includes(url) ? url : ""}
+          onChange={(event) => setUrl(event.target.value)}
+        >
+          {Object.entries(PRESETS).map(([name, preset]) => (
+            <option key={name} value={preset}>
+              {name}
+            </option>
+          ))}
+          <option value="">Another that speaks OpenAI's format</option>
+        </SelectField>
+        <TextField
+          label="Base URL"
+          name="LLM_BASE_URL"
+          type="url"
+          value={url}
+          onChange={(event) => setUrl(event.target.value)}
+          hint="Saved as LLM_BASE_URL."
+          code
+          required
+        />
+        <TextField
+          label="API key"
+          name="LLM_API_KEY"
+          type="password"
+          hint="Saved as LLM_API_KEY."
+          code
+          required
+        />
+        <TextField
+          label="Model name"
+          name="LLM_MODEL"
+          hint="As the provider spells it. Saved as LLM_MODEL."
+          code
+          required
+        />
+      </Form>
+    </Dialog>
+  );
+}

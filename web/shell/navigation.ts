@@ -1,0 +1,26 @@
+import type { LinkProps } from "@tanstack/react-router";
+import { Bot, Braces, KeyRound, type LucideIcon, MessagesSquare, Server } from "lucide-react";
+
+interface NavigationGroup {
+  title: string;
+  pages: { to: LinkProps["to"]; label: string; icon: LucideIcon }[];
+}
+
+/** Every page in the sidebar. A new page is a route in `router.ts` and a line here. */
+export const NAVIGATION: NavigationGroup[] = [
+  {
+    title: "Work",
+    pages: [
+      { to: "/chat", label: "Chat", icon: MessagesSquare },
+      { to: "/agents", label: "Agents", icon: Bot },
+      { to: "/hosts", label: "Hosts", icon: Server },
+    ],
+  },
+  {
+    title: "Settings",
+    pages: [
+      { to: "/variables", label: "Variables", icon: Braces },
+      { to: "/keys", label: "API keys", icon: KeyRound },
+    ],
+  },
+];

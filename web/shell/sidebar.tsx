@@ -1,0 +1,70 @@
+import { useMutation } from "@tanstack/react-query";
+import { Link } from "@tanstack/react-router";
+import { LogOut } from "lucide-react";
+import type { ReactNode } from "react";
+import { useAccount } from "../api/queries.ts";
+import { signOut } from "../auth/sign-in-state.ts";
+import { IconButton } from "../ui/button.tsx";
+import { Logo } from "../ui/logo.tsx";
+import { ErrorNotice } from "../ui/notice.tsx";
+import { NAVIGATION } from "./navigation.ts";
+import { ThemePicker } from "./theme-picker.tsx";
+
+function AccountRow(): ReactNode {
+  const { user } = useAccount();
+  const leaving = useMutation({ mutationFn: signOut });
+  return (
+    <>
+      <ErrorNotice error={leaving.error} />
+      <div className="flex items-center gap-2 pl-1.5">
+        <div className="min-w-0 flex-1 text-[0.8125rem]">
+          <p className="truncate font-medium">{user.name ?? user.slug}</p>
+          <p className="truncate text-xs text-muted" title={user.email}>
+            {user.email}
+          </p>
+        </div>
+        <IconButton
+          label="Sign out"
+          icon={LogOut}
+          busy={leaving.isPending}
+          onClick={() => leaving.mutate()}
+        />
+      </div>
+    </>
+  );
+}
+
+export function Sidebar({ onNavigate }: { onNavigate?: () => void }): ReactNode {
+  return (
+    <>
+      <div className="flex h-14 shrink-0 items-center px-5 lg:mt-2">
+        <Logo />
+      </div>
+      <nav aria-label="Main" className="flex-1 space-y-5 overflow-y-auto p-3">
+        {NAVIGATION.map(({ title, pages }) => (
+          <div key={title}>
+            <p className="mb-1.5 px-2.5 text-xs font-medium text-muted">{title}</p>
+            <ul className="space-y-0.5">
+              {pages.map(({ to, label, icon: Icon }) => (
+                <li key={to}>
+                  <Link
+                    to={to}
+                    onClick={onNavigate}
+                    className="group flex h-9 items-center gap-2.5 rounded-lg px-2.5 font-medium text-ink/80 hover:bg-wash aria-[current]:bg-wash aria-[current]:text-ink"
+                  >
+                    <Icon className="size-4 text-muted group-aria-[current]:text-accent" />
+                    {label}
+                  </Link>
+                </li>
+              ))}
+            </ul>
+          </div>
+        ))}
+      </nav>
+      <div className="flex flex-col gap-3 p-3 pb-4">
+        <ThemePicker />
+        <AccountRow />
+      </div>
+    </>
+  );
+}

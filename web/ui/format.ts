@@ -1,0 +1,26 @@
+import { nowSeconds } from "../../src/time.ts";
+
+const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
+  ["year", 365 * 86_400],
+  ["month", 30 * 86_400],
+  ["day", 86_400],
+  ["hour", 3_600],
+  ["minute", 60],
+];
+const relative = new Intl.RelativeTimeFormat("en");
+
+export function timeAgo(seconds: number): string {
+  const elapsed = nowSeconds() - seconds;
+  const unit = UNITS.find(([, size]) => elapsed >= size);
+  return unit ? relative.format(-Math.floor(elapsed / unit[1]), unit[0]) : "just now";
+}
+
+export function clockTime(seconds: number): string {
+  return new Date(seconds * 1000).toLocaleTimeString(undefined, { timeStyle: "short" });
+}
+
+/** In the largest unit that divides it exactly. */
+export function duration(seconds: number): string {
+  const [unit, size] = UNITS.find(([, length]) => seconds % length === 0) ?? ["second", 1];
+  return (seconds / size).toLocaleString("en", { style: "unit", unit, unitDisplay: "long" });
+}

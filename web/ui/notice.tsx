@@ -1,0 +1,70 @@
+import { CircleAlert, CircleCheck, Info, type LucideIcon, TriangleAlert } from "lucide-react";
+import type { ReactNode } from "react";
+import { messageOf } from "../../src/errors.ts";
+import type { Tone } from "./badge.tsx";
+import { classes } from "./classes.ts";
+import { ScrollBox } from "./scroll-box.tsx";
+
+const LOOKS: Record<Tone, { icon: LucideIcon; box: string; mark: string }> = {
+  neutral: { icon: Info, box: "bg-sunken", mark: "text-muted" },
+  good: { icon: CircleCheck, box: "border-accent/25 bg-accent-soft", mark: "text-accent" },
+  warning: { icon: TriangleAlert, box: "border-warning/20 bg-warning-soft", mark: "text-warning" },
+  danger: { icon: CircleAlert, box: "border-danger/20 bg-danger-soft", mark: "text-danger" },
+};
+
+interface NoticeProps {
+  tone: Tone;
+  role?: "alert" | "status";
+  title?: string;
+  action?: ReactNode;
+  children?: ReactNode;
+}
+
+export function Notice({ tone, role, title, action, children }: NoticeProps): ReactNode {
+  const { icon: Icon, box, mark } = LOOKS[tone];
+  return (
+    <div role={role} className={classes("flex gap-2.5 rounded-lg border px-3 py-2.5 text-sm", box)}>
+      <Icon className={classes("mt-0.5 size-4 shrink-0", mark)} />
+      <div className="min-w-0 flex-1 space-y-1 wrap-anywhere">
+        {title && <p className="font-medium">{title}</p>}
+        {children && <div>{children}</div>}
+        {action && <div>{action}</div>}
+      </div>
+    </div>
+  );
+}
+
+/** A message from the server: a first line with `code` in backticks, then perhaps lines of a log. */
+export function ServerMessage({ text }: { text: string }): ReactNode {
+  const [first = "", ...log] = text.trim().split("\n");
+  return (
+    <>
+      <p>
+        {first.split(/`([^`]+)`/).map((piece, index) =>
+          index % 2 === 1 ? (
+            <code key={index} className="text-[0.9em]">
+              {piece}
+            </code>
+          ) : (
+            piece
+          ),
+        )}
+      </p>
+      {log.length > 0 && (
+        <ScrollBox className="mt-2 max-h-48 rounded-md bg-raised/70 p-2.5">
+          <pre className="text-xs/5 whitespace-pre-wrap">{log.join("\n").trim()}</pre>
+        </ScrollBox>
+      )}
+    </>
+  );
+}
+
+/** Renders nothing while there is no error. */
+export function ErrorNotice({ error, action }: { error: unknown; action?: ReactNode }): ReactNode {
+  if (!error) return null;
+  return (
+    <Notice tone="danger" role="alert" action={action}>
+      <ServerMessage text={messageOf(error)} />
+    </Notice>
+  );
+}

@@ -1,0 +1,71 @@
+import type { LucideIcon } from "lucide-react";
+import type { ReactNode } from "react";
+
+export function DocumentTitle({ children }: { children: string }): ReactNode {
+  return <title>{`${children} · Rockpool`}</title>;
+}
+
+interface HeadedProps {
+  title: string;
+  description: string;
+  actions?: ReactNode;
+  children: ReactNode;
+}
+
+function Heading({ description, actions, children }: Omit<HeadedProps, "title">): ReactNode {
+  return (
+    <div className="flex flex-wrap items-end justify-between gap-x-6 gap-y-4">
+      <div className="min-w-0 flex-1 basis-72">
+        {children}
+        <p className="mt-1.5 max-w-xl text-muted">{description}</p>
+      </div>
+      {actions && <div className="flex flex-wrap gap-2">{actions}</div>}
+    </div>
+  );
+}
+
+/** The frame of every signed-in page but the chat. */
+export function Page({ title, children, ...heading }: HeadedProps): ReactNode {
+  return (
+    <div className="relative min-h-0 flex-1 overflow-y-auto">
+      <DocumentTitle>{title}</DocumentTitle>
+      <div className="mx-auto max-w-4xl space-y-6 px-4 py-6 sm:px-8 sm:py-12">
+        <Heading {...heading}>
+          <h1 className="text-2xl font-semibold tracking-tight">{title}</h1>
+        </Heading>
+        {children}
+      </div>
+    </div>
+  );
+}
+
+export function Section({ title, children, ...heading }: HeadedProps): ReactNode {
+  return (
+    <section aria-label={title} className="space-y-4 pt-6">
+      <Heading {...heading}>
+        <h2 className="text-base font-semibold tracking-tight">{title}</h2>
+      </Heading>
+      {children}
+    </section>
+  );
+}
+
+export function EmptyState({
+  icon: Icon,
+  title,
+  children,
+}: {
+  icon: LucideIcon;
+  title: string;
+  children: ReactNode;
+}): ReactNode {
+  return (
+    <div className="flex flex-col items-center rounded-xl border border-dashed border-line-strong/70 px-6 py-12 text-center">
+      <span className="grid size-11 place-items-center rounded-full bg-accent-soft text-accent">
+        <Icon className="size-5" />
+      </span>
+      <p className="mt-4 font-semibold">{title}</p>
+      <p className="mt-1 max-w-sm text-muted">{children}</p>
+    </div>
+  );
+}
