@@ -1,0 +1,50 @@
+import * as z from "zod";
+
+export interface Keyring {
+  /** The key that signs or seals from now on. The others only verify or open. */
+  currentId: string;
+  keys: Map<string, Uint8Array>;
+}
+
+const KEY = "[a-z0-9]{1,8}:[0-9a-f]{64}";
+
+const KeyringSetting = z
+  .string()
+  .trim()
+  .regex(new RegExp(`^${KEY}(,${KEY})*$`), "must be id:hex pairs of 32 bytes each, separated by commas")
+  .transform((setting): Keyring => {
+    const entries = setting.split(",").map((entry): [string, Uint8Array] => {
+      const [id = "", hex = ""] = entry.split(":");
+      return [id, Uint8Array.from(hex.match(/../g) ?? [], (pair) => Number.parseInt(pair, 16))];
+    });
+    return { currentId: entries[0]?.[0] ?? "", keys: new Map(entries) };
+  });
+
+const Config = z.object({
+  DATABASE_URL: z.string().trim().min(1),
+  SIGNING_KEYS: KeyringSetting,
+  ENCRYPTION_KEYS: KeyringSetting,
+  /** How long a live caller waits for a host that has just dropped its link. */
+  HOST_RECONNECT_SECONDS: z.coerce.number().min(0).default(10),
+  /** How long an open turn outlives its host's link. */
+  HOST_AWAY_SECONDS: z.coerce.number().min(0).default(30),
+
+  // Production leaves these off.
+  DATABASE_HTTP_ENDPOINT: z.url().optional(),
+  DEMO_MODEL_URL: z.url().optional(),
+  ALLOW_PRIVATE_URLS: z.stringbool().default(false),
+});
+export type Config = z.output<typeof Config>;
+export type Settings = Partial<Record<keyof Config, string>>;
+
+const parsed = new WeakMap<Settings, Config>();
+
+/** The deployment's settings, checked once. The error names the setting and never its value. */
+export function readConfig(settings: Settings): Config {
+  const known = parsed.get(settings);
+  if (known) return known;
+  const result = Config.safeParse(settings);
+  if (!result.success) throw new Error(`The Worker's settings are wrong:\n${z.prettifyError(result.error)}`);
+  parsed.set(settings, result.data);
+  return result.data;
+}

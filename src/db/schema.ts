@@ -1,0 +1,169 @@
+import {
+  bigint,
+  customType,
+  index,
+  integer,
+  pgTable,
+  primaryKey,
+  text,
+  uniqueIndex,
+} from "drizzle-orm/pg-core";
+import type { Role } from "../api/accounts.ts";
+import type { Message } from "../api/conversations.ts";
+import type { ErrorDetail } from "../errors.ts";
+import { fromStorable, toStorable } from "../text/storable.ts";
+import type { Outcome, ReplyPart } from "../turns/events.ts";
+
+/** Text from a user or a model, which may hold NUL or a lone surrogate. */
+const anyText = customType<{ data: string; driverData: string }>({
+  dataType: () => "text",
+  toDriver: toStorable,
+  fromDriver: fromStorable,
+});
+
+/** JSON kept as text, because `jsonb` refuses the escapes for NUL and lone surrogates. */
+const jsonText = customType<{ data: unknown; driverData: string }>({
+  dataType: () => "text",
+  toDriver: (value) => JSON.stringify(value),
+  fromDriver: (stored) => JSON.parse(stored),
+});
+
+const asNumber = { mode: "number" } as const;
+const cascade = { onDelete: "cascade" } as const;
+
+// Times are Unix milliseconds.
+
+export const users = pgTable("users", {
+  id: text().primaryKey(),
+  email: text().notNull().unique(),
+  name: text(),
+  passwordHash: text().notNull(),
+  createdAt: bigint(asNumber).notNull(),
+});
+
+export const tenants = pgTable("tenants", {
+  id: text().primaryKey(),
+  name: text().notNull(),
+  createdAt: bigint(asNumber).notNull(),
+});
+
+/** Finds a user's tenants. The Tenant object owns the role. */
+export const memberships = pgTable(
+  "memberships",
+  {
+    userId: text()
+      .notNull()
+      .references(() => users.id, cascade),
+    tenantId: text()
+      .notNull()
+      .references(() => tenants.id, cascade),
+    role: text().$type<Role>().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.userId, table.tenantId] })],
+);
+
+export const signIns = pgTable(
+  "sign_ins",
+  {
+    id: text().primaryKey(),
+    userId: text()
+      .notNull()
+      .references(() => users.id, cascade),
+    tenantId: text()
+      .notNull()
+      .references(() => tenants.id, cascade),
+    createdAt: bigint(asNumber).notNull(),
+    expiresAt: bigint(asNumber).notNull(),
+  },
+  (table) => [index().on(table.userId)],
+);
+
+export const attempts = pgTable(
+  "attempts",
+  { key: text().primaryKey(), count: integer().notNull(), resetsAt: bigint(asNumber).notNull() },
+  (table) => [index().on(table.resetsAt)],
+);
+
+export const conversations = pgTable(
+  "conversations",
+  {
+    id: text().primaryKey(),
+    tenantId: text()
+      .notNull()
+      .references(() => tenants.id, cascade),
+    userId: text().notNull(),
+    agentId: text().notNull(),
+    backend: text().notNull(),
+    model: text().notNull(),
+    seq: integer().notNull(),
+    title: anyText(),
+    createdAt: bigint(asNumber).notNull(),
+    updatedAt: bigint(asNumber).notNull(),
+  },
+  (table) => [index("conversations_by_recency").on(table.tenantId, table.userId, table.updatedAt, table.id)],
+);
+
+export const messages = pgTable(
+  "messages",
+  {
+    id: text().primaryKey(),
+    conversationId: text()
+      .notNull()
+      .references(() => conversations.id, cascade),
+    /** Given out by the Tenant, so that the order does not depend on when a write lands. */
+    position: integer().notNull(),
+    role: text().$type<Message["role"]>().notNull(),
+    content: anyText().notNull(),
+    parts: jsonText().$type<ReplyPart[]>(),
+    turnId: text(),
+    status: text().$type<Outcome["status"]>(),
+    error: jsonText().$type<ErrorDetail>(),
+    createdAt: bigint(asNumber).notNull(),
+  },
+  (table) => [uniqueIndex().on(table.conversationId, table.position)],
+);
+
+export const turns = pgTable(
+  "turns",
+  {
+    id: text().primaryKey(),
+    tenantId: text()
+      .notNull()
+      .references(() => tenants.id, cascade),
+    userId: text().notNull(),
+    agentId: text().notNull(),
+    conversationId: text().references(() => conversations.id, cascade),
+    status: text().$type<Outcome["status"]>().notNull(),
+    finishReason: text().$type<Outcome["finish_reason"]>(),
+    error: jsonText().$type<ErrorDetail>(),
+    tokensIn: bigint(asNumber).notNull(),
+    tokensOut: bigint(asNumber).notNull(),
+    /** Every event, one JSON object a line. */
+    events: text().notNull(),
+    createdAt: bigint(asNumber).notNull(),
+    finishedAt: bigint(asNumber).notNull(),
+  },
+  (table) => [index().on(table.conversationId)],
+);
+
+export const modelCalls = pgTable(
+  "model_calls",
+  {
+    id: text().primaryKey(),
+    tenantId: text()
+      .notNull()
+      .references(() => tenants.id, cascade),
+    /** Who is charged: the turn's caller, or the agent's owner outside a turn. */
+    userId: text().notNull(),
+    agentId: text().notNull(),
+    turnId: text(),
+    model: text().notNull(),
+    status: text().$type<"completed" | "failed" | "cut">().notNull(),
+    /** Null when the provider reported none. */
+    tokensIn: bigint(asNumber),
+    tokensOut: bigint(asNumber),
+    latencyMs: integer().notNull(),
+    createdAt: bigint(asNumber).notNull(),
+  },
+  (table) => [index().on(table.tenantId, table.createdAt)],
+);

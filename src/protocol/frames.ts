@@ -1,0 +1,135 @@
+import * as z from "zod";
+import { BackendDefinition } from "../api/backends.ts";
+import { ErrorDetailSchema } from "../api/fields.ts";
+import { HostFacts } from "../api/hosts.ts";
+import { Progress, RunnerState } from "../api/runners.ts";
+import { idPattern } from "../ids.ts";
+import { Outcome, RunEvent } from "../turns/events.ts";
+
+/** A hibernating socket may refuse more. Every frame is bounded by construction to stay under it. */
+export const MAX_FRAME_BYTES = 1024 * 1024;
+
+/** UTF-16 units of a turn's input in one frame or row. It is already JSON, so a unit takes at most three bytes. */
+export const INPUT_PART_UNITS = 256 * 1024;
+
+export const CLOSE = { badFrame: 4400, unauthorized: 4401, revoked: 4403, replaced: 4409 } as const;
+
+/** Headers of a model call that a host forwards. */
+export const GATEWAY_HEADERS = {
+  secret: "rockpool-gateway-secret",
+  agent: "rockpool-agent",
+  turn: "rockpool-turn",
+} as const;
+
+/** What a host signs to prove its key. It binds the gateway secret to the proof. */
+export function challengeText(hostId: string, nonce: string, gatewaySecretHash: string): string {
+  return ["rockpool-host-challenge", hostId, nonce, gatewaySecretHash].join("\n");
+}
+
+const AgentId = z.string().regex(idPattern("agt"));
+const TurnId = z.string().regex(idPattern("trn"));
+const Count = z.number().int().min(0);
+
+/** What should exist on a host. It holds no secret. */
+const AgentSpec = z.object({
+  id: AgentId,
+  name: z.string(),
+  backend: BackendDefinition,
+  instructions: z.string(),
+  model: z.string(),
+  context_tokens: z.number(),
+  idle_seconds: z.number(),
+});
+export type AgentSpec = z.infer<typeof AgentSpec>;
+
+const TurnStart = z.object({
+  type: z.literal("turn.start"),
+  turn: TurnId,
+  agent: AgentId,
+  /** The model name that the caller used. */
+  model: z.string(),
+  session: z
+    .string()
+    .regex(/^[0-9a-f]{32}$/)
+    .nullable(),
+  /** Names this question and answer in the session. A retry repeats it, and so replaces the earlier answer. */
+  exchange: z.string(),
+  /** How many events the Tenant already has. */
+  after: Count,
+  /** An earlier daemon process was sent this turn. If the journal does not know it, it must not be run. */
+  resume_only: z.boolean(),
+  /** The first of `parts` pieces of the input's JSON. The host pulls the rest one at a time. */
+  input: z.string(),
+  parts: Count,
+});
+export type TurnStart = z.infer<typeof TurnStart>;
+
+export const CloudFrame = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("challenge"), nonce: z.string() }),
+  /** Everything that should exist. The host drops the rest. */
+  z.object({ type: z.literal("welcome"), agents: z.array(AgentId), open_turns: z.array(TurnId) }),
+  z.object({ type: z.literal("agent"), spec: AgentSpec, hash: z.string() }),
+  z.object({ type: z.literal("agent.remove"), agent: AgentId }),
+  z.object({
+    type: z.literal("runner.command"),
+    id: z.string(),
+    agent: AgentId,
+    action: z.enum(["start", "stop"]),
+  }),
+  TurnStart,
+  z.object({ type: z.literal("turn.input"), turn: TurnId, part: Count, input: z.string() }),
+  z.object({ type: z.literal("turn.credit"), turn: TurnId, seq: Count }),
+  z.object({ type: z.literal("turn.replay"), turn: TurnId, after: Count }),
+  /** The Tenant has stored the turn's end. The host stops it if it still runs, and forgets it. */
+  z.object({ type: z.literal("turn.drop"), turn: TurnId }),
+]);
+export type CloudFrame = z.infer<typeof CloudFrame>;
+
+export const HostFrame = z.discriminatedUnion("type", [
+  z.object({
+    type: z.literal("hello"),
+    signature: z.string().max(200),
+    /** SHA-256 of a secret that lives only in this daemon process and accompanies its model calls. */
+    gateway_secret_hash: z.string().regex(/^[0-9a-f]{64}$/),
+    facts: HostFacts,
+    /** The hash of each spec that the host holds. */
+    agents: z.record(z.string(), z.string()),
+  }),
+  z.object({
+    type: z.literal("runner"),
+    agent: AgentId,
+    state: RunnerState,
+    reason: z.string().max(8_000).nullable(),
+    name: z.string().max(255).nullable(),
+    started_at: Count.nullable(),
+    idle_for_seconds: Count,
+    progress: Progress.nullable(),
+  }),
+  z.object({ type: z.literal("runner.done"), id: z.string(), error: ErrorDetailSchema.nullable() }),
+  z.object({ type: z.literal("turn.pull"), turn: TurnId, part: Count }),
+  z.object({
+    type: z.literal("turn.events"),
+    turn: TurnId,
+    /** The first event's number. A turn's events count from 1. */
+    seq: Count.min(1),
+    events: z.array(RunEvent),
+    wants_credit: z.boolean(),
+  }),
+  z.object({ type: z.literal("turn.end"), turn: TurnId, count: Count, outcome: Outcome }),
+]);
+export type HostFrame = z.infer<typeof HostFrame>;
+
+export type FrameOf<Type extends (CloudFrame | HostFrame)["type"]> = Extract<
+  CloudFrame | HostFrame,
+  { type: Type }
+>;
+
+/** Null for a frame type that this version does not know. Throws if a known one is malformed. */
+export function parseFrame<Schema extends typeof CloudFrame | typeof HostFrame>(
+  schema: Schema,
+  text: string,
+): z.output<Schema> | null {
+  const frame = JSON.parse(text) as { type?: unknown };
+  const isKnown = schema.options.some((option) => option.shape.type.value === frame.type);
+  return isKnown ? (schema.parse(frame) as z.output<Schema>) : null;
+}

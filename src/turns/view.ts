@@ -1,0 +1,38 @@
+import type { Turn, TurnStatus } from "../api/turns.ts";
+import type { ErrorDetail } from "../errors.ts";
+import { toSeconds } from "../time.ts";
+import type { FinishReason, TurnEvent } from "./events.ts";
+import { replyParts, replyText } from "./reply.ts";
+
+/** The columns that a turn has both in the Tenant and in Postgres. */
+interface TurnRecord {
+  id: string;
+  agentId: string;
+  conversationId: string | null;
+  status: TurnStatus;
+  finishReason: FinishReason | null;
+  error: ErrorDetail | null;
+  tokensIn: number;
+  tokensOut: number;
+  createdAt: number;
+  finishedAt: number | null;
+}
+
+export function parseEvents(lines: string[]): TurnEvent[] {
+  return lines.map((line) => JSON.parse(line) as TurnEvent);
+}
+
+export function turnView(turn: TurnRecord, events: TurnEvent[]): Turn {
+  return {
+    id: turn.id,
+    agent_id: turn.agentId,
+    conversation_id: turn.conversationId,
+    status: turn.status,
+    text: replyText(replyParts(events)),
+    finish_reason: turn.finishReason,
+    error: turn.error,
+    usage: { tokens_in: turn.tokensIn, tokens_out: turn.tokensOut },
+    created_at: toSeconds(turn.createdAt),
+    finished_at: turn.finishedAt && toSeconds(turn.finishedAt),
+  };
+}
