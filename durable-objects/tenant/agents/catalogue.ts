@@ -1,0 +1,145 @@
+import { and, asc, eq, or } from "drizzle-orm";
+import type { NewAgent } from "../../../src/api/agents.ts";
+import { BackendDefinition, BUILTIN_BACKEND } from "../../../src/api/backends.ts";
+import { notFound, RockpoolError } from "../../../src/errors.ts";
+import { newId } from "../../../src/ids.ts";
+import { LIMITS } from "../../../src/limits.ts";
+import { truncate } from "../../../src/text/characters.ts";
+import { MODEL_VARIABLES } from "../../../src/variables/model-variables.ts";
+import type { TenantContext } from "../context.ts";
+import type { Actor } from "../members.ts";
+import { announce } from "../pages.ts";
+import { type AgentRow, agents, backends } from "../schema.ts";
+
+const SHIPPED_BACKENDS = [
+  BackendDefinition.parse({
+    name: BUILTIN_BACKEND,
+    display_name: "Built-in agent",
+    ready_path: "/healthz",
+    user_overridable_env: MODEL_VARIABLES,
+    history: "backend",
+  }),
+];
+
+export function isShipped(name: string): boolean {
+  return SHIPPED_BACKENDS.some((backend) => backend.name === name);
+}
+
+export function allBackends(tenant: TenantContext): BackendDefinition[] {
+  const own = tenant.db.select().from(backends).orderBy(asc(backends.name)).all();
+  return [...SHIPPED_BACKENDS, ...own.map((row) => row.definition)];
+}
+
+export function modelNamesOf(backend: BackendDefinition): string[] {
+  return [backend.name, ...backend.extra_models];
+}
+
+export function backendServing(tenant: TenantContext, model: string): BackendDefinition | undefined {
+  return allBackends(tenant).find((backend) => modelNamesOf(backend).includes(model));
+}
+
+export function unknownChoice(what: string, given: string, choices: string[]): string {
+  return `There is no ${what} named "${truncate(given, 80)}". Choose one of: ${truncate(choices.join(", "), 2_000)}.`;
+}
+
+export function requireBackend(tenant: TenantContext, name: string): BackendDefinition {
+  const known = allBackends(tenant);
+  const backend = known.find((candidate) => candidate.name === name);
+  if (backend) return backend;
+  const choices = known.map((candidate) => candidate.name);
+  throw new RockpoolError("invalid_request", unknownChoice("backend", name, choices), { param: "backend" });
+}
+
+export function ownAgents(tenant: TenantContext, actor: Actor): AgentRow[] {
+  return tenant.db
+    .select()
+    .from(agents)
+    .where(eq(agents.ownerId, actor.userId))
+    .orderBy(asc(agents.createdAt))
+    .all();
+}
+
+export function agentById(tenant: TenantContext, id: string): AgentRow | undefined {
+  return tenant.db.select().from(agents).where(eq(agents.id, id)).get();
+}
+
+export function findAgent(tenant: TenantContext, actor: Actor, idOrName: string): AgentRow | undefined {
+  const matches = or(eq(agents.id, idOrName), eq(agents.name, idOrName));
+  return tenant.db
+    .select()
+    .from(agents)
+    .where(and(eq(agents.ownerId, actor.userId), matches))
+    .get();
+}
+
+export function requireAgent(tenant: TenantContext, actor: Actor, idOrName: string): AgentRow {
+  const agent = findAgent(tenant, actor, idOrName);
+  if (!agent) throw notFound("agent");
+  return agent;
+}
+
+export function insertAgent(
+  tenant: TenantContext,
+  actor: Actor,
+  input: Omit<NewAgent, "host">,
+  hostId: string | null,
+): AgentRow {
+  const existing = tenant.db
+    .select({ ownerId: agents.ownerId, backend: agents.backend, ordinal: agents.ordinal })
+    .from(agents)
+    .all();
+  if (existing.length >= LIMITS.agentsPerTenant) {
+    throw new RockpoolError(
+      "conflict",
+      `A tenant can have ${LIMITS.agentsPerTenant} agents. Delete one first.`,
+    );
+  }
+  const siblings = existing.filter(
+    (agent) => agent.ownerId === actor.userId && agent.backend === input.backend,
+  );
+  const agent = tenant.db
+    .insert(agents)
+    .values({
+      id: newId("agt"),
+      ownerId: actor.userId,
+      name: input.name,
+      backend: input.backend,
+      ordinal: Math.max(0, ...siblings.map((sibling) => sibling.ordinal)) + 1,
+      instructions: input.instructions ?? "",
+      primaryModel: input.models?.primary,
+      contextTokens: input.context_tokens,
+      idleSeconds: input.idle_seconds,
+      hostId,
+      createdAt: Date.now(),
+      updatedAt: Date.now(),
+    })
+    .returning()
+    .get();
+  announce(tenant, actor.userId, "agents");
+  return agent;
+}
+
+/** Reads a model name: an agent's name or id, or a backend's name for the caller's own agent of that kind, made on first use. */
+export function agentForModel(
+  tenant: TenantContext,
+  actor: Actor,
+  model: string,
+  param: string | null = null,
+): AgentRow {
+  const named = findAgent(tenant, actor, model);
+  if (named) return named;
+  const backend = backendServing(tenant, model);
+  if (backend) {
+    return (
+      findAgent(tenant, actor, backend.name) ??
+      insertAgent(tenant, actor, { name: backend.name, backend: backend.name }, null)
+    );
+  }
+  const choices = new Set([
+    ...allBackends(tenant).flatMap(modelNamesOf),
+    ...ownAgents(tenant, actor).map((agent) => agent.name),
+  ]);
+  throw new RockpoolError("model_not_found", unknownChoice("agent or backend", model, [...choices]), {
+    param,
+  });
+}

@@ -1,0 +1,163 @@
+import { eq } from "drizzle-orm";
+import type { Agent, AgentChanges, NewAgent } from "../../../src/api/agents.ts";
+import type { Model } from "../../../src/api/openai.ts";
+import { RockpoolError } from "../../../src/errors.ts";
+import { idPattern } from "../../../src/ids.ts";
+import { toSeconds } from "../../../src/time.ts";
+import { cancellation } from "../../../src/turns/outcomes.ts";
+import { agentScope } from "../../../src/variables/resolve.ts";
+import type { TenantContext } from "../context.ts";
+import { allHosts, sendToHost } from "../hosts/presence.ts";
+import type { Actor } from "../members.ts";
+import { announce } from "../pages.ts";
+import { type AgentRow, agents, runners } from "../schema.ts";
+import { endTurns } from "../turns/settle.ts";
+import { demoUrlFor, modelOf } from "../variables/model.ts";
+import { loadVariables, removeScope, type Variable } from "../variables/store.ts";
+import {
+  allBackends,
+  backendServing,
+  findAgent,
+  insertAgent,
+  modelNamesOf,
+  ownAgents,
+  requireAgent,
+  requireBackend,
+  unknownChoice,
+} from "./catalogue.ts";
+import { runnerView } from "./runners.ts";
+import { contextTokensOf, syncSpecs } from "./specs.ts";
+
+function agentView(
+  tenant: TenantContext,
+  agent: AgentRow,
+  variables: Variable[] = loadVariables(tenant),
+): Agent {
+  const { state, reason, running, container_name, idle_seconds } = runnerView(tenant, agent);
+  const usesModel = requireBackend(tenant, agent.backend).user_overridable_env.length > 0;
+  return {
+    id: agent.id,
+    user_id: agent.ownerId,
+    name: agent.name,
+    backend: agent.backend,
+    model: agent.name,
+    ordinal: agent.ordinal,
+    instructions: agent.instructions,
+    models: agent.primaryModel ? { primary: agent.primaryModel } : null,
+    demo: usesModel && demoUrlFor(tenant, modelOf(variables, agent)) !== undefined,
+    context_tokens: contextTokensOf(agent),
+    idle_seconds,
+    host_id: agent.hostId,
+    state,
+    reason,
+    running,
+    container_name,
+    created_at: toSeconds(agent.createdAt),
+    updated_at: toSeconds(agent.updatedAt),
+  };
+}
+
+/** A name is also a model name, so it must mean one thing. Only a backend's own agent may carry the backend's name. */
+function checkNameIsFree(tenant: TenantContext, actor: Actor, name: string, backend: string): void {
+  if (idPattern("agt").test(name)) {
+    throw new RockpoolError("invalid_request", "`name` must not look like an agent's id.", { param: "name" });
+  }
+  if (findAgent(tenant, actor, name) || (name !== backend && backendServing(tenant, name))) {
+    throw new RockpoolError(
+      "already_exists",
+      `An agent or backend is already named "${name}". Choose another name.`,
+      { param: "name" },
+    );
+  }
+}
+
+function chosenHostId(tenant: TenantContext, idOrName: string): string {
+  const hosts = allHosts(tenant);
+  const [host, another] = hosts.filter(({ id, name }) => id === idOrName || name === idOrName);
+  if (host && !another) return host.id;
+  const message = another
+    ? `Several hosts are named "${idOrName}". Give the id of one.`
+    : hosts.length > 0
+      ? unknownChoice(
+          "host",
+          idOrName,
+          hosts.map(({ name }) => name),
+        )
+      : "No host is paired yet. Leave `host` out, or pair one first.";
+  throw new RockpoolError("invalid_request", message, { param: "host" });
+}
+
+export const agentOperations = {
+  listAgents(tenant: TenantContext, actor: Actor): Agent[] {
+    const variables = loadVariables(tenant);
+    return ownAgents(tenant, actor).map((agent) => agentView(tenant, agent, variables));
+  },
+
+  getAgent(tenant: TenantContext, actor: Actor, idOrName: string): Agent {
+    return agentView(tenant, requireAgent(tenant, actor, idOrName));
+  },
+
+  createAgent(tenant: TenantContext, actor: Actor, input: NewAgent): Agent {
+    requireBackend(tenant, input.backend);
+    checkNameIsFree(tenant, actor, input.name, input.backend);
+    const agent = insertAgent(tenant, actor, input, input.host ? chosenHostId(tenant, input.host) : null);
+    syncSpecs(tenant, [agent]);
+    return agentView(tenant, agent);
+  },
+
+  changeAgent(tenant: TenantContext, actor: Actor, input: { agent: string; changes: AgentChanges }): Agent {
+    const before = requireAgent(tenant, actor, input.agent);
+    const { name, instructions, models, context_tokens, idle_seconds } = input.changes;
+    if (name !== undefined && name !== before.name) checkNameIsFree(tenant, actor, name, before.backend);
+    const primaryModel = models === null ? null : models?.primary;
+    tenant.db
+      .update(agents)
+      .set({
+        name,
+        instructions,
+        primaryModel,
+        contextTokens: context_tokens,
+        idleSeconds: idle_seconds,
+        updatedAt: Date.now(),
+      })
+      .where(eq(agents.id, before.id))
+      .run();
+    const agent = requireAgent(tenant, actor, before.id);
+    syncSpecs(tenant, [agent]);
+    announce(tenant, actor.userId, "agents");
+    return agentView(tenant, agent);
+  },
+
+  deleteAgent(tenant: TenantContext, actor: Actor, idOrName: string): void {
+    const { id, hostId } = requireAgent(tenant, actor, idOrName);
+    endTurns(
+      tenant,
+      (turn) => turn.agentId === id,
+      () => cancellation("its agent was deleted"),
+    );
+    tenant.db.delete(agents).where(eq(agents.id, id)).run();
+    tenant.db.delete(runners).where(eq(runners.agentId, id)).run();
+    removeScope(tenant, agentScope(id));
+    if (hostId) sendToHost(tenant, hostId, { type: "agent.remove", agent: id });
+    announce(tenant, actor.userId, "agents");
+  },
+
+  listModels(tenant: TenantContext, actor: Actor): Model[] {
+    const own = ownAgents(tenant, actor);
+    const model = (id: string, root: string, display_name: string, agent?: AgentRow): Model => ({
+      id,
+      object: "model",
+      created: toSeconds(agent?.createdAt ?? 0),
+      owned_by: "rockpool",
+      root,
+      running: agent ? runnerView(tenant, agent).running : false,
+      display_name,
+    });
+    const ofBackends = allBackends(tenant).flatMap((backend) => {
+      const agent = own.find(({ name }) => name === backend.name);
+      return modelNamesOf(backend).map((id) => model(id, backend.name, backend.display_name ?? id, agent));
+    });
+    const named = own.filter((agent) => agent.name !== agent.backend);
+    return [...ofBackends, ...named.map((agent) => model(agent.name, agent.backend, agent.name, agent))];
+  },
+};

@@ -1,0 +1,52 @@
+import { eq, isNotNull } from "drizzle-orm";
+import type { AgentSpec } from "../../../src/protocol/frames.ts";
+import type { TenantContext } from "../context.ts";
+import { hashOf } from "../hash.ts";
+import { sendToHost } from "../hosts/presence.ts";
+import { type AgentRow, agents } from "../schema.ts";
+import { modelName, modelOf } from "../variables/model.ts";
+import { loadVariables } from "../variables/store.ts";
+import { requireBackend } from "./catalogue.ts";
+
+const DEFAULT_CONTEXT_TOKENS = 128_000;
+
+export function contextTokensOf(agent: AgentRow): number {
+  return agent.contextTokens ?? DEFAULT_CONTEXT_TOKENS;
+}
+
+export function idleSecondsOf(tenant: TenantContext, agent: AgentRow): number {
+  return agent.idleSeconds ?? requireBackend(tenant, agent.backend).default_idle_seconds;
+}
+
+export function agentsOn(tenant: TenantContext, hostId: string): AgentRow[] {
+  return tenant.db.select().from(agents).where(eq(agents.hostId, hostId)).all();
+}
+
+/**
+ * Sends hosts each spec that differs from the one they hold. Call it after anything that a spec is made from
+ * changes. `held` is a connecting host's own account of its hashes.
+ */
+export function syncSpecs(
+  tenant: TenantContext,
+  candidates: AgentRow[] = tenant.db.select().from(agents).where(isNotNull(agents.hostId)).all(),
+  held?: Record<string, string>,
+): void {
+  const variables = loadVariables(tenant);
+  for (const agent of candidates) {
+    if (!agent.hostId) continue;
+    const spec: AgentSpec = {
+      id: agent.id,
+      name: agent.name,
+      backend: requireBackend(tenant, agent.backend),
+      instructions: agent.instructions,
+      model: modelName(tenant, modelOf(variables, agent)),
+      context_tokens: contextTokensOf(agent),
+      idle_seconds: idleSecondsOf(tenant, agent),
+    };
+    const hash = hashOf(spec);
+    if (hash !== agent.specHash)
+      tenant.db.update(agents).set({ specHash: hash }).where(eq(agents.id, agent.id)).run();
+    if (hash !== (held ? held[agent.id] : agent.specHash))
+      sendToHost(tenant, agent.hostId, { type: "agent", spec, hash });
+  }
+}

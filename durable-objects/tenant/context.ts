@@ -1,0 +1,42 @@
+import { type DrizzleSqliteDODatabase, drizzle } from "drizzle-orm/durable-sqlite";
+import { Bell } from "../../src/bell.ts";
+import type { Config } from "../../src/config.ts";
+import type { FrameOf } from "../../src/protocol/frames.ts";
+import { profile } from "./schema.ts";
+import type { TurnLog } from "./turns/log.ts";
+
+/** What every module of the Tenant works on. All but `db` and `state` is lost when the object sleeps or restarts. */
+export interface TenantContext {
+  state: DurableObjectState;
+  db: DrizzleSqliteDODatabase;
+  config: Config;
+  alarmAt: number | null;
+  /** Rings when a host connects. */
+  hostBell: Bell;
+  logs: Map<string, TurnLog>;
+  /** Each hears every host's runner reports and command results. */
+  runnerListeners: Set<(hostId: string, frame: FrameOf<"runner" | "runner.done">) => void>;
+  /** The outbox pass in progress, or the last one. */
+  flushing: Promise<void>;
+  flushFailures: number;
+}
+
+export function createContext(state: DurableObjectState, config: Config): TenantContext {
+  return {
+    state,
+    db: drizzle(state.storage, { casing: "snake_case" }),
+    config,
+    alarmAt: null,
+    hostBell: new Bell(),
+    logs: new Map(),
+    runnerListeners: new Set(),
+    flushing: Promise.resolve(),
+    flushFailures: 0,
+  };
+}
+
+export function profileOf(tenant: TenantContext): typeof profile.$inferSelect {
+  const row = tenant.db.select().from(profile).get();
+  if (!row) throw new Error("This tenant was never created.");
+  return row;
+}

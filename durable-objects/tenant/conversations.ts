@@ -1,0 +1,101 @@
+import { and, eq, max, sql } from "drizzle-orm";
+import type { Turn } from "../../src/api/turns.ts";
+import { notFound } from "../../src/errors.ts";
+import { newId } from "../../src/ids.ts";
+import { cancellation } from "../../src/turns/outcomes.ts";
+import { agentForModel } from "./agents/catalogue.ts";
+import type { TenantContext } from "./context.ts";
+import type { Actor } from "./members.ts";
+import { flushOutbox } from "./outbox/flush.ts";
+import { announce } from "./pages.ts";
+import { conversations, turns } from "./schema.ts";
+import { heldTurnView } from "./turns/operations.ts";
+import { endTurns } from "./turns/settle.ts";
+import { deletePages, openTurns } from "./turns/store.ts";
+
+type ConversationRow = typeof conversations.$inferSelect;
+
+export function requireConversation(tenant: TenantContext, actor: Actor, id: string): ConversationRow {
+  const conversation = tenant.db.select().from(conversations).where(eq(conversations.id, id)).get();
+  if (conversation?.userId !== actor.userId) throw notFound("conversation");
+  return conversation;
+}
+
+/** Reserves places for messages at the end of a conversation, and gives the last of them. */
+export function takePositions(tenant: TenantContext, id: string, count: number): number {
+  const row = tenant.db
+    .update(conversations)
+    .set({ nextPosition: sql`${conversations.nextPosition} + ${count}` })
+    .where(eq(conversations.id, id))
+    .returning()
+    .get();
+  return row.nextPosition - 1;
+}
+
+export const conversationOperations = {
+  openConversation(
+    tenant: TenantContext,
+    actor: Actor,
+    model: { name: string; param: string },
+  ): Omit<ConversationRow, "nextPosition"> & { model: string } {
+    const agent = agentForModel(tenant, actor, model.name, model.param);
+    const sameKind = and(eq(conversations.userId, actor.userId), eq(conversations.backend, agent.backend));
+    const lastSeq =
+      tenant.db
+        .select({ seq: max(conversations.seq) })
+        .from(conversations)
+        .where(sameKind)
+        .get()?.seq ?? 0;
+    const conversation = {
+      id: newId("cnv"),
+      userId: actor.userId,
+      agentId: agent.id,
+      backend: agent.backend,
+      seq: lastSeq + 1,
+    };
+    tenant.db
+      .insert(conversations)
+      .values({ ...conversation, nextPosition: 0 })
+      .run();
+    return { ...conversation, model: agent.name };
+  },
+
+  /**
+   * Call before reading conversations from Postgres. It delivers what the outbox holds, so that a caller
+   * sees every turn either among the messages or among the open turns given here.
+   */
+  async syncConversations(
+    tenant: TenantContext,
+    actor: Actor,
+    id: string | null,
+  ): Promise<{ userId: string; openTurns: Turn[] }> {
+    const open =
+      id === null
+        ? []
+        : openTurns(tenant).filter((turn) => turn.conversationId === id && turn.userId === actor.userId);
+    const views = open.map((turn) => heldTurnView(tenant, turn));
+    await flushOutbox(tenant);
+    return { userId: actor.userId, openTurns: views };
+  },
+
+  takeMessagePosition(tenant: TenantContext, actor: Actor, id: string): number {
+    return takePositions(tenant, requireConversation(tenant, actor, id).id, 1);
+  },
+
+  /** Forgets its turns too, which leaves their outbox items with nothing to write. Safe to repeat. */
+  closeConversation(tenant: TenantContext, actor: Actor, id: string): void {
+    const isOwn = and(eq(conversations.id, id), eq(conversations.userId, actor.userId));
+    if (!tenant.db.delete(conversations).where(isOwn).returning().get()) return;
+    endTurns(
+      tenant,
+      (turn) => turn.conversationId === id,
+      () => cancellation("its conversation was deleted"),
+    );
+    for (const turn of tenant.db.delete(turns).where(eq(turns.conversationId, id)).returning().all())
+      deletePages(tenant, turn.id);
+  },
+
+  announceConversation(tenant: TenantContext, actor: Actor, id: string): void {
+    announce(tenant, actor.userId, "conversations", id);
+  },
+};

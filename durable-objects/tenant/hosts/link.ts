@@ -1,0 +1,56 @@
+import { CLOSE, HostFrame, MAX_FRAME_BYTES, parseFrame } from "../../../src/protocol/frames.ts";
+import { SILENCE_MS } from "../../../src/protocol/heartbeat.ts";
+import { receiveRunnerFrame } from "../agents/runners.ts";
+import type { TenantContext } from "../context.ts";
+import { announce, EVERYONE } from "../pages.ts";
+import { attachmentOf, closeSocket, type HostAttachment } from "../sockets.ts";
+import { receiveTurnFrame } from "../turns/relay.ts";
+import { sweepTurns } from "../turns/sweep.ts";
+import { completeHandshake } from "./handshake.ts";
+import { findHost, lastHeardAt, markLinkLost } from "./presence.ts";
+
+function readFrame(message: string | ArrayBuffer): HostFrame | null | "malformed" {
+  if (typeof message !== "string" || message.length > MAX_FRAME_BYTES) return "malformed";
+  try {
+    return parseFrame(HostFrame, message);
+  } catch {
+    return "malformed";
+  }
+}
+
+export function receiveFromHost(
+  tenant: TenantContext,
+  socket: WebSocket,
+  message: string | ArrayBuffer,
+): void {
+  const { hostId, linkId } = attachmentOf<HostAttachment>(socket);
+  const host = findHost(tenant, hostId);
+  if (!host || socket.readyState !== WebSocket.OPEN) return;
+
+  const frame = readFrame(message);
+  if (frame === null) return;
+  if (frame === "malformed") {
+    closeSocket(socket, CLOSE.badFrame, "Malformed frame");
+  } else if (host.linkId !== linkId) {
+    if (frame.type === "hello") completeHandshake(tenant, socket, host, frame);
+    else closeSocket(socket, CLOSE.unauthorized, "Answer the challenge first");
+  } else if (frame.type === "runner" || frame.type === "runner.done") {
+    receiveRunnerFrame(tenant, hostId, frame);
+  } else if (frame.type !== "hello") {
+    receiveTurnFrame(tenant, hostId, socket, frame);
+  }
+}
+
+export function hostSocketClosed(tenant: TenantContext, socket: WebSocket): void {
+  const { hostId, linkId } = attachmentOf<HostAttachment>(socket);
+  const host = findHost(tenant, hostId);
+  // An old socket can close long after its host has reconnected.
+  if (host?.linkId !== linkId) return;
+
+  const heardAt = lastHeardAt(tenant, socket);
+  markLinkLost(tenant, host, Date.now() - heardAt < SILENCE_MS ? Date.now() : heardAt);
+  for (const log of tenant.logs.values()) log.save();
+  sweepTurns(tenant);
+  announce(tenant, EVERYONE, "hosts");
+  announce(tenant, EVERYONE, "agents");
+}

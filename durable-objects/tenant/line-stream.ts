@@ -1,0 +1,38 @@
+import type { Bell } from "../../src/bell.ts";
+
+/** The runtime notices that a reader has left only when something is written, so a quiet stream sends blank lines. */
+const KEEPALIVE_MS = 2_000;
+
+export interface LineSource {
+  bell: Bell;
+  take(): { lines: string[]; done: boolean };
+  /** Called once, when the stream ends or its reader leaves. */
+  release(): void;
+}
+
+/** Lines for the Worker, taken only as fast as it reads them. */
+export function lineStream(source: LineSource): ReadableStream<Uint8Array> {
+  const encoder = new TextEncoder();
+  let isOpen = true;
+  const release = (): void => {
+    if (isOpen) source.release();
+    isOpen = false;
+  };
+
+  return new ReadableStream({
+    type: "bytes",
+    async pull(controller) {
+      let next = source.take();
+      if (next.lines.length === 0 && !next.done) {
+        await source.bell.wait(KEEPALIVE_MS);
+        if (!isOpen) return;
+        next = source.take();
+      }
+      controller.enqueue(encoder.encode(`${next.lines.join("\n")}\n`));
+      if (!next.done) return;
+      controller.close();
+      release();
+    },
+    cancel: release,
+  });
+}

@@ -1,0 +1,24 @@
+import { wakeBy } from "../alarm.ts";
+import type { TenantContext } from "../context.ts";
+import { type OutboxItem, outbox } from "../schema.ts";
+
+/** Lets the items of a turn, and of its neighbours, share one request to Postgres. */
+const GATHER_MS = 500;
+
+export function turnItemKey(kind: "prompt" | "turn", turnId: string): string {
+  return `${kind}:${turnId}`;
+}
+
+/** False if the item is already waiting. */
+export function enqueue(tenant: TenantContext, item: OutboxItem): boolean {
+  const key = item.kind === "model_call" ? item.call.id : turnItemKey(item.kind, item.turnId);
+  const added = tenant.db
+    .insert(outbox)
+    .values({ key, item })
+    .onConflictDoNothing()
+    .returning({ key: outbox.key })
+    .get();
+  // While Postgres is away, the retry that is already armed sets the pace.
+  if (tenant.flushFailures === 0) wakeBy(tenant, Date.now() + GATHER_MS);
+  return added !== undefined;
+}

@@ -1,0 +1,203 @@
+import { sql } from "drizzle-orm";
+import {
+  customType,
+  index,
+  integer,
+  primaryKey,
+  sqliteTable,
+  text,
+  uniqueIndex,
+} from "drizzle-orm/sqlite-core";
+import type { Role } from "../../src/api/accounts.ts";
+import type { BackendDefinition } from "../../src/api/backends.ts";
+import type { HostFacts } from "../../src/api/hosts.ts";
+import type { RunnerState } from "../../src/api/runners.ts";
+import type { TurnStatus } from "../../src/api/turns.ts";
+import type { modelCalls } from "../../src/db/schema.ts";
+import type { ErrorDetail } from "../../src/errors.ts";
+import { fromStorable, toStorable } from "../../src/text/storable.ts";
+import type { FinishReason } from "../../src/turns/events.ts";
+
+/** Text from a user or a runner, which may hold NUL or a lone surrogate. */
+const anyText = customType<{ data: string; driverData: string }>({
+  dataType: () => "text",
+  toDriver: toStorable,
+  fromDriver: fromStorable,
+});
+
+const json = { mode: "json" } as const;
+const flag = { mode: "boolean" } as const;
+
+// Times are Unix milliseconds.
+
+/** One row. */
+export const profile = sqliteTable("profile", { tenantId: text().primaryKey(), firstReplyAt: integer() });
+
+export const members = sqliteTable("members", {
+  userId: text().primaryKey(),
+  role: text().$type<Role>().notNull(),
+});
+
+/** The sign-ins that are still good, so that checking a cookie needs no Postgres. */
+export const signIns = sqliteTable("sign_ins", {
+  id: text().primaryKey(),
+  userId: text().notNull(),
+  expiresAt: integer().notNull(),
+});
+
+export const apiKeys = sqliteTable("api_keys", {
+  id: text().primaryKey(),
+  userId: text().notNull(),
+  name: text().notNull(),
+  hash: text().notNull().unique(),
+  hint: text().notNull(),
+  createdAt: integer().notNull(),
+  lastUsedAt: integer(),
+});
+
+export const variables = sqliteTable(
+  "variables",
+  {
+    ownerId: text().notNull(),
+    scope: text().notNull(),
+    name: text().notNull(),
+    sealed: text().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.ownerId, table.scope, table.name] })],
+);
+
+/** The names under which members may use the tenant owner's global value. */
+export const sharedVariables = sqliteTable("shared_variables", { name: text().primaryKey() });
+
+export const hosts = sqliteTable("hosts", {
+  id: text().primaryKey(),
+  name: text().notNull(),
+  publicKey: text().notNull().unique(),
+  facts: text(json).$type<HostFacts>().notNull(),
+  /** The socket that speaks for the host. Any other is stale. */
+  linkId: text(),
+  /** Also tells one daemon process from the next. */
+  gatewaySecretHash: text(),
+  lastSeenAt: integer(),
+  createdAt: integer().notNull(),
+});
+
+export const backends = sqliteTable("backends", {
+  name: text().primaryKey(),
+  definition: text(json).$type<BackendDefinition>().notNull(),
+});
+
+export const agents = sqliteTable(
+  "agents",
+  {
+    id: text().primaryKey(),
+    ownerId: text().notNull(),
+    name: text().notNull(),
+    backend: text().notNull(),
+    ordinal: integer().notNull(),
+    instructions: anyText().notNull(),
+    primaryModel: text(),
+    contextTokens: integer(),
+    idleSeconds: integer(),
+    hostId: text(),
+    /** The hash of the spec that its host was last sent. */
+    specHash: text(),
+    createdAt: integer().notNull(),
+    updatedAt: integer().notNull(),
+  },
+  (table) => [uniqueIndex("agents_by_name").on(table.ownerId, table.name)],
+);
+
+/** What hosts last reported. A stopped runner has no row. */
+export const runners = sqliteTable("runners", {
+  agentId: text().primaryKey(),
+  state: text().$type<RunnerState>().notNull(),
+  reason: anyText(),
+  name: anyText(),
+  startedAt: integer(),
+  lastActiveAt: integer().notNull(),
+});
+
+/** The part of a conversation that admitting a turn needs. Postgres owns the rest. */
+export const conversations = sqliteTable(
+  "conversations",
+  {
+    id: text().primaryKey(),
+    userId: text().notNull(),
+    agentId: text().notNull(),
+    backend: text().notNull(),
+    seq: integer().notNull(),
+    nextPosition: integer().notNull(),
+  },
+  (table) => [index("conversations_by_seq").on(table.userId, table.backend, table.seq)],
+);
+
+/** Open turns, and finished ones for as long as a repeat may ask for them. */
+export const turns = sqliteTable(
+  "turns",
+  {
+    /** The order of admission. */
+    number: integer().primaryKey(),
+    id: text().notNull().unique(),
+    userId: text().notNull(),
+    agentId: text().notNull(),
+    hostId: text().notNull(),
+    model: text().notNull(),
+    session: text(),
+    exchange: text().notNull(),
+    conversationId: text(),
+    /** Where the reply goes in the conversation. The prompt goes just before it. */
+    position: integer(),
+    /** For a retry, the position of the user message that is answered again. */
+    retryOf: integer(),
+    /** It is cancelled when nobody reads its events. */
+    needsReader: integer(flag).notNull(),
+    idempotencyKey: text(),
+    /** A hash of the caller and the request, by which a repeat is recognised. */
+    requestHash: text().notNull(),
+    inputParts: integer().notNull(),
+    status: text().$type<TurnStatus>().notNull(),
+    /** The daemon process that was first sent it, by its gateway secret's hash. */
+    sentTo: text(),
+    finishReason: text().$type<FinishReason>(),
+    error: text(json).$type<ErrorDetail>(),
+    tokensIn: integer().notNull().default(0),
+    tokensOut: integer().notNull().default(0),
+    createdAt: integer().notNull(),
+    finishedAt: integer(),
+    /** Its input and events have been dropped, and only Postgres has them. */
+    archived: integer(flag).notNull().default(false),
+  },
+  (table) => [
+    index("turns_by_finish").on(table.archived, table.finishedAt),
+    index("turns_by_idempotency_key").on(table.idempotencyKey).where(sql`idempotency_key is not null`),
+  ],
+);
+
+/** A turn's input and events, in pieces that fit a row. */
+export const turnPages = sqliteTable(
+  "turn_pages",
+  {
+    turnId: text().notNull(),
+    kind: text().$type<"input" | "events">().notNull(),
+    /** An input part's index, or the `seq` of a page's last event. */
+    mark: integer().notNull(),
+    data: text().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.turnId, table.kind, table.mark] })],
+);
+
+export type OutboxItem =
+  { kind: "prompt" | "turn"; turnId: string } | { kind: "model_call"; call: typeof modelCalls.$inferInsert };
+
+export const outbox = sqliteTable("outbox", {
+  number: integer().primaryKey({ autoIncrement: true }),
+  /** Makes adding an item idempotent. */
+  key: text().notNull().unique(),
+  item: text(json).$type<OutboxItem>().notNull(),
+  attempts: integer().notNull().default(0),
+});
+
+export type HostRow = typeof hosts.$inferSelect;
+export type AgentRow = typeof agents.$inferSelect;
+export type TurnRow = typeof turns.$inferSelect;

@@ -1,0 +1,92 @@
+import { DurableObject } from "cloudflare:workers";
+import { migrate } from "drizzle-orm/durable-sqlite/migrator";
+import migrations from "../../migrations/tenant/migrations.js";
+import { readConfig, type Settings } from "../../src/config.ts";
+import { logFailure } from "../../src/log.ts";
+import { PING, PONG } from "../../src/protocol/heartbeat.ts";
+import { capture, type Result } from "../../src/result.ts";
+import { wakeBy } from "./alarm.ts";
+import { createContext, type TenantContext } from "./context.ts";
+import { acceptHost } from "./hosts/handshake.ts";
+import { hostSocketClosed, receiveFromHost } from "./hosts/link.ts";
+import { authenticate, type Credential } from "./members.ts";
+import {
+  MEMBER_OPERATIONS,
+  type MemberOperation,
+  SYSTEM_OPERATIONS,
+  type SystemOperation,
+} from "./operations.ts";
+import { flushOutbox } from "./outbox/flush.ts";
+import { acceptPage } from "./pages.ts";
+import { attachmentOf, closeSocket } from "./sockets.ts";
+import { pruneTurns } from "./turns/prune.ts";
+import { sweepTurns } from "./turns/sweep.ts";
+import { receiveFromPage } from "./turns/watch.ts";
+
+/** Who wants a WebSocket, which RPC cannot return. The Worker sends it as JSON in the `peer` header. */
+export type SocketPeer = { hostId: string } | { credential: Credential };
+
+const ALARM_RETRY_MS = 10_000;
+
+/** One per tenant. It only routes: each concern is a module beside this file. */
+export class Tenant extends DurableObject<Settings> {
+  readonly #tenant: TenantContext;
+
+  constructor(state: DurableObjectState, settings: Settings) {
+    super(state, settings);
+    this.#tenant = createContext(state, readConfig(settings));
+    state.setWebSocketAutoResponse(new WebSocketRequestResponsePair(PING, PONG));
+    void state.blockConcurrencyWhile(async () => {
+      await migrate(this.#tenant.db, migrations);
+      this.#tenant.alarmAt = await state.storage.getAlarm();
+    });
+  }
+
+  asMember(credential: Credential, name: MemberOperation, input: unknown): Promise<Result<unknown>> {
+    return capture<unknown>(() =>
+      MEMBER_OPERATIONS[name](this.#tenant, authenticate(this.#tenant, credential), input as never),
+    );
+  }
+
+  asSystem(name: SystemOperation, input: unknown): Promise<Result<unknown>> {
+    return capture<unknown>(() => SYSTEM_OPERATIONS[name](this.#tenant, input as never));
+  }
+
+  override async fetch(request: Request): Promise<Response> {
+    const peer = JSON.parse(request.headers.get("peer") ?? "") as SocketPeer;
+    const tenant = this.#tenant;
+    const result = await capture(() =>
+      "hostId" in peer
+        ? acceptHost(tenant, peer.hostId)
+        : acceptPage(tenant, authenticate(tenant, peer.credential)),
+    );
+    return result.ok ? result.value : Response.json(result);
+  }
+
+  override webSocketMessage(socket: WebSocket, message: string | ArrayBuffer): void {
+    if (attachmentOf(socket).kind === "host") receiveFromHost(this.#tenant, socket, message);
+    else receiveFromPage(this.#tenant, socket, message);
+  }
+
+  override webSocketClose(socket: WebSocket): void {
+    if (attachmentOf(socket).kind === "host") hostSocketClosed(this.#tenant, socket);
+    closeSocket(socket, 1000, "Closed");
+  }
+
+  override webSocketError(socket: WebSocket): void {
+    this.webSocketClose(socket);
+  }
+
+  override async alarm(): Promise<void> {
+    this.#tenant.alarmAt = null;
+    try {
+      sweepTurns(this.#tenant);
+      await flushOutbox(this.#tenant);
+      pruneTurns(this.#tenant);
+    } catch (error) {
+      // The runtime gives up on a failing alarm after six tries.
+      logFailure("alarm_failed", error);
+      wakeBy(this.#tenant, Date.now() + ALARM_RETRY_MS);
+    }
+  }
+}

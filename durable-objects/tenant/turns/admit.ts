@@ -1,0 +1,180 @@
+import { and, desc, eq, gt, isNull, or } from "drizzle-orm";
+import { RockpoolError } from "../../../src/errors.ts";
+import { LIMITS } from "../../../src/limits.ts";
+import { agentById, agentForModel, backendServing, requireBackend } from "../agents/catalogue.ts";
+import { onlineHostFor, waitForHost } from "../agents/placement.ts";
+import { wakeBy } from "../alarm.ts";
+import type { TenantContext } from "../context.ts";
+import { requireConversation, takePositions } from "../conversations.ts";
+import { hashOf } from "../hash.ts";
+import type { Actor } from "../members.ts";
+import { enqueue } from "../outbox/queue.ts";
+import { announce } from "../pages.ts";
+import { type AgentRow, type HostRow, type TurnRow, turns } from "../schema.ts";
+import { modelOf, requireModel } from "../variables/model.ts";
+import { loadVariables } from "../variables/store.ts";
+import { dispatchNext } from "./dispatch.ts";
+import { logOf } from "./log.ts";
+import { findTurn, openTurns, storeInput } from "./store.ts";
+import { READER_GRACE_MS } from "./sweep.ts";
+
+export interface Submission {
+  /** Chosen by the Worker, so that it can submit again after a restart. */
+  id: string;
+  /** An agent's or backend's name, and the field that it came from. With none, the conversation's agent. */
+  model: { name: string; param: string } | null;
+  conversationId: string | null;
+  session: string | null;
+  /** A `ChatInput`, as JSON. */
+  input: string;
+  /** A hash of everything that the caller sent. */
+  bodyHash: string;
+  idempotencyKey: string | null;
+  /** The SDK says that it has sent this before. */
+  isAutomaticRetry: boolean;
+  needsReader: boolean;
+  /** The user message that this turn answers again. */
+  retryOf: { position: number; exchange: string } | null;
+  origin: string;
+}
+
+/** An SDK retries within seconds of losing its connection, or a minute if a proxy asked it to wait. */
+const AUTOMATIC_RETRY_MS = 2 * 60 * 1000;
+
+export function requireModelFor(tenant: TenantContext, agent: AgentRow): void {
+  if (requireBackend(tenant, agent.backend).user_overridable_env.length === 0) return;
+  requireModel(tenant, modelOf(loadVariables(tenant), agent));
+}
+
+/** An idempotency key belongs to the user. A call without one is matched only to the same API key's calls. */
+function identityOf(actor: Actor, submission: Submission): Pick<TurnRow, "idempotencyKey" | "requestHash"> {
+  const { idempotencyKey, bodyHash } = submission;
+  return idempotencyKey
+    ? { idempotencyKey: hashOf(actor.userId, idempotencyKey), requestHash: bodyHash }
+    : { idempotencyKey: null, requestHash: hashOf(actor.credentialId, bodyHash) };
+}
+
+function findRepeat(tenant: TenantContext, actor: Actor, submission: Submission): TurnRow | undefined {
+  const resubmitted = findTurn(tenant, submission.id);
+  if (resubmitted) return resubmitted;
+
+  const { idempotencyKey, requestHash } = identityOf(actor, submission);
+  if (idempotencyKey) {
+    const first = tenant.db.select().from(turns).where(eq(turns.idempotencyKey, idempotencyKey)).get();
+    if (!first || first.requestHash === requestHash) return first;
+    throw new RockpoolError(
+      "idempotency_conflict",
+      "This Idempotency-Key was used for a different request. Use a new key.",
+      {
+        param: "Idempotency-Key",
+      },
+    );
+  }
+  if (!submission.isAutomaticRetry) return undefined;
+  const isRecent = or(isNull(turns.finishedAt), gt(turns.finishedAt, Date.now() - AUTOMATIC_RETRY_MS));
+  return tenant.db
+    .select()
+    .from(turns)
+    .where(and(eq(turns.archived, false), isRecent, eq(turns.requestHash, requestHash)))
+    .orderBy(desc(turns.number))
+    .get();
+}
+
+function agentFor(tenant: TenantContext, actor: Actor, { model, conversationId }: Submission): AgentRow {
+  const conversation = conversationId === null ? null : requireConversation(tenant, actor, conversationId);
+  const agent = model
+    ? agentForModel(tenant, actor, model.name, model.param)
+    : conversation && agentById(tenant, conversation.agentId);
+  if (!agent)
+    throw new RockpoolError("conflict", "This conversation's agent was deleted. Begin a new conversation.");
+  if (conversation && conversation.agentId !== agent.id) {
+    throw new RockpoolError(
+      "invalid_request",
+      "That conversation is with another agent. Name that agent, or begin a new one.",
+      {
+        param: model?.param,
+      },
+    );
+  }
+  return agent;
+}
+
+function checkRoom(tenant: TenantContext, submission: Submission): void {
+  const open = openTurns(tenant);
+  if (open.length >= LIMITS.openTurnsPerTenant) {
+    throw new RockpoolError(
+      "rate_limited",
+      `${LIMITS.openTurnsPerTenant} turns are open already. Wait for some to finish.`,
+      {
+        retryAfterSeconds: 1,
+      },
+    );
+  }
+  if (submission.retryOf && open.some((turn) => turn.conversationId === submission.conversationId)) {
+    throw new RockpoolError("conflict", "A reply is still being written. Stop it or wait, then retry.");
+  }
+}
+
+function storeTurn(
+  tenant: TenantContext,
+  actor: Actor,
+  submission: Submission,
+  agent: AgentRow,
+  host: HostRow,
+): TurnRow {
+  const { id, conversationId, retryOf, model } = submission;
+  const sessionName = conversationId
+    ? ["conversation", conversationId]
+    : submission.session && ["named", actor.userId, submission.session];
+  const isAlias = model && backendServing(tenant, model.name)?.name === agent.backend;
+  const turn = tenant.db
+    .insert(turns)
+    .values({
+      id,
+      userId: actor.userId,
+      agentId: agent.id,
+      hostId: host.id,
+      model: isAlias ? model.name : agent.backend,
+      session: sessionName ? hashOf(agent.id, sessionName) : null,
+      exchange: retryOf?.exchange ?? id,
+      conversationId,
+      position: conversationId ? takePositions(tenant, conversationId, 2) : null,
+      retryOf: retryOf?.position,
+      needsReader: submission.needsReader && !conversationId,
+      ...identityOf(actor, submission),
+      inputParts: storeInput(tenant, id, submission.input),
+      status: "queued",
+      createdAt: Date.now(),
+    })
+    .returning()
+    .get();
+  if (conversationId) enqueue(tenant, { kind: "prompt", turnId: id });
+  return turn;
+}
+
+/** Checks a turn, stores it and sends it on. A repeat gets the first turn. A turn that is refused leaves no trace. */
+export async function admitTurn(
+  tenant: TenantContext,
+  actor: Actor,
+  submission: Submission,
+): Promise<TurnRow> {
+  const repeat = findRepeat(tenant, actor, submission);
+  if (repeat) return repeat;
+
+  const agent = agentFor(tenant, actor, submission);
+  requireModelFor(tenant, agent);
+  const host = onlineHostFor(tenant, agent);
+  if (!host) {
+    await waitForHost(tenant, agent, submission.origin);
+    // Anything may have changed during the wait, a twin of this turn included.
+    return admitTurn(tenant, actor, submission);
+  }
+
+  checkRoom(tenant, submission);
+  const turn = tenant.state.storage.transactionSync(() => storeTurn(tenant, actor, submission, agent, host));
+  logOf(tenant, turn);
+  dispatchNext(tenant, turn);
+  wakeBy(tenant, Date.now() + READER_GRACE_MS);
+  if (turn.conversationId) announce(tenant, turn.userId, "conversations", turn.conversationId);
+  return turn;
+}

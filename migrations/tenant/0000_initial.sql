@@ -1,0 +1,137 @@
+CREATE TABLE `agents` (
+	`id` text PRIMARY KEY NOT NULL,
+	`owner_id` text NOT NULL,
+	`name` text NOT NULL,
+	`backend` text NOT NULL,
+	`ordinal` integer NOT NULL,
+	`instructions` text NOT NULL,
+	`primary_model` text,
+	`context_tokens` integer,
+	`idle_seconds` integer,
+	`host_id` text,
+	`spec_hash` text,
+	`created_at` integer NOT NULL,
+	`updated_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `agents_by_name` ON `agents` (`owner_id`,`name`);--> statement-breakpoint
+CREATE TABLE `api_keys` (
+	`id` text PRIMARY KEY NOT NULL,
+	`user_id` text NOT NULL,
+	`name` text NOT NULL,
+	`hash` text NOT NULL,
+	`hint` text NOT NULL,
+	`created_at` integer NOT NULL,
+	`last_used_at` integer
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `api_keys_hash_unique` ON `api_keys` (`hash`);--> statement-breakpoint
+CREATE TABLE `backends` (
+	`name` text PRIMARY KEY NOT NULL,
+	`definition` text NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `conversations` (
+	`id` text PRIMARY KEY NOT NULL,
+	`user_id` text NOT NULL,
+	`agent_id` text NOT NULL,
+	`backend` text NOT NULL,
+	`seq` integer NOT NULL,
+	`next_position` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `conversations_by_seq` ON `conversations` (`user_id`,`backend`,`seq`);--> statement-breakpoint
+CREATE TABLE `hosts` (
+	`id` text PRIMARY KEY NOT NULL,
+	`name` text NOT NULL,
+	`public_key` text NOT NULL,
+	`facts` text NOT NULL,
+	`link_id` text,
+	`gateway_secret_hash` text,
+	`last_seen_at` integer,
+	`created_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `hosts_publicKey_unique` ON `hosts` (`public_key`);--> statement-breakpoint
+CREATE TABLE `members` (
+	`user_id` text PRIMARY KEY NOT NULL,
+	`role` text NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `outbox` (
+	`number` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
+	`key` text NOT NULL,
+	`item` text NOT NULL,
+	`attempts` integer DEFAULT 0 NOT NULL
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `outbox_key_unique` ON `outbox` (`key`);--> statement-breakpoint
+CREATE TABLE `profile` (
+	`tenant_id` text PRIMARY KEY NOT NULL,
+	`first_reply_at` integer
+);
+--> statement-breakpoint
+CREATE TABLE `runners` (
+	`agent_id` text PRIMARY KEY NOT NULL,
+	`state` text NOT NULL,
+	`reason` text,
+	`name` text,
+	`started_at` integer,
+	`last_active_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `shared_variables` (
+	`name` text PRIMARY KEY NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `sign_ins` (
+	`id` text PRIMARY KEY NOT NULL,
+	`user_id` text NOT NULL,
+	`expires_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `turn_pages` (
+	`turn_id` text NOT NULL,
+	`kind` text NOT NULL,
+	`mark` integer NOT NULL,
+	`data` text NOT NULL,
+	PRIMARY KEY(`turn_id`, `kind`, `mark`)
+);
+--> statement-breakpoint
+CREATE TABLE `turns` (
+	`number` integer PRIMARY KEY NOT NULL,
+	`id` text NOT NULL,
+	`user_id` text NOT NULL,
+	`agent_id` text NOT NULL,
+	`host_id` text NOT NULL,
+	`model` text NOT NULL,
+	`session` text,
+	`exchange` text NOT NULL,
+	`conversation_id` text,
+	`position` integer,
+	`retry_of` integer,
+	`needs_reader` integer NOT NULL,
+	`idempotency_key` text,
+	`request_hash` text NOT NULL,
+	`input_parts` integer NOT NULL,
+	`status` text NOT NULL,
+	`sent_to` text,
+	`finish_reason` text,
+	`error` text,
+	`tokens_in` integer DEFAULT 0 NOT NULL,
+	`tokens_out` integer DEFAULT 0 NOT NULL,
+	`created_at` integer NOT NULL,
+	`finished_at` integer,
+	`archived` integer DEFAULT false NOT NULL
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `turns_id_unique` ON `turns` (`id`);--> statement-breakpoint
+CREATE INDEX `turns_by_finish` ON `turns` (`archived`,`finished_at`);--> statement-breakpoint
+CREATE INDEX `turns_by_idempotency_key` ON `turns` (`idempotency_key`) WHERE idempotency_key is not null;--> statement-breakpoint
+CREATE TABLE `variables` (
+	`owner_id` text NOT NULL,
+	`scope` text NOT NULL,
+	`name` text NOT NULL,
+	`sealed` text NOT NULL,
+	PRIMARY KEY(`owner_id`, `scope`, `name`)
+);
