@@ -1,0 +1,49 @@
+import { LIMITS } from "../../src/limits.ts";
+import { chunksOf, readLines } from "../../src/text/lines.ts";
+import { originOf } from "../env.ts";
+import { eventStream, watchClient } from "../http/event-stream.ts";
+import type { Handlers } from "../http/router.ts";
+
+async function* asServerEvents(jsonLines: ReadableStream<Uint8Array>): AsyncGenerator<string> {
+  for await (const lines of readLines(chunksOf(jsonLines)))
+    yield lines.map((line) => `data: ${line}\n\n`).join("");
+}
+
+export const agentHandlers = {
+  "GET /api/backends": async ({ tenant }) => ({
+    backends: await tenant.ask("listBackends"),
+    next_cursor: null,
+  }),
+  "POST /api/backends": async ({ tenant, body }) => ({ backend: await tenant.askOnce("addBackend", body) }),
+  "PUT /api/backends/{name}": async ({ tenant, params, body }) => ({
+    backend: await tenant.ask("replaceBackend", { name: params.name, definition: body }),
+  }),
+  "DELETE /api/backends/{name}": ({ tenant, params }) => tenant.askOnce("deleteBackend", params.name),
+
+  "GET /api/agents": async ({ tenant }) => ({
+    agents: await tenant.ask("listAgents"),
+    max_per_backend: LIMITS.agentsPerTenant,
+    next_cursor: null,
+  }),
+  "POST /api/agents": async ({ tenant, body }) => ({ agent: await tenant.askOnce("createAgent", body) }),
+  "GET /api/agents/{agent}": async ({ tenant, params }) => ({
+    agent: await tenant.ask("getAgent", params.agent),
+  }),
+  "PATCH /api/agents/{agent}": async ({ tenant, params, body }) => ({
+    agent: await tenant.askOnce("changeAgent", { agent: params.agent, changes: body }),
+  }),
+  "DELETE /api/agents/{agent}": ({ tenant, params }) => tenant.askOnce("deleteAgent", params.agent),
+
+  "GET /api/runners": async ({ tenant }) => ({ runners: await tenant.ask("listRunners"), next_cursor: null }),
+  "POST /api/runners/{model}/start": async ({ c, tenant, params }) => ({
+    runner: await tenant.ask("startRunner", { model: params.model, origin: originOf(c) }),
+  }),
+  "DELETE /api/runners/{model}": async ({ tenant, params }) => ({
+    stopped: await tenant.ask("stopRunner", params.model),
+  }),
+  "PUT /api/runners/{model}/idle": async ({ tenant, params, body }) => ({
+    idle_seconds: await tenant.ask("setIdleSeconds", { ...params, ...body }),
+  }),
+  "GET /api/runners/{model}/progress": async ({ c, tenant, params }) =>
+    eventStream(c, asServerEvents(await tenant.ask("followProgress", params.model)), watchClient(c)),
+} satisfies Partial<Handlers>;

@@ -1,0 +1,44 @@
+import { Hono } from "hono";
+import { cors } from "hono/cors";
+import { agentHandlers } from "./api/agents.ts";
+import { conversationHandlers } from "./api/conversations.ts";
+import { keyHandlers } from "./api/keys.ts";
+import { serviceHandlers } from "./api/service.ts";
+import { variableHandlers } from "./api/variables.ts";
+import { authHandlers } from "./auth/handlers.ts";
+import type { AppEnv } from "./env.ts";
+import { gatewayHandlers } from "./gateway/handlers.ts";
+import { hostHandlers } from "./hosts/handlers.ts";
+import { pairingHandlers } from "./hosts/pairing.ts";
+import { renderError, unknownRoute } from "./http/errors.ts";
+import { mountRoutes } from "./http/router.ts";
+import { openaiHandlers } from "./openai/handlers.ts";
+import { turnHandlers } from "./turns/handlers.ts";
+
+export const app = new Hono<AppEnv>({ strict: false });
+
+// Any page may call with an API key. Credentials are not allowed, so no other site can read with the cookie.
+const crossOrigin = cors({
+  origin: "*",
+  exposeHeaders: ["Rockpool-Turn", "Retry-After", "X-Should-Retry"],
+  maxAge: 86_400,
+});
+app.use("/v1/*", crossOrigin);
+app.use("/api/*", (c, next) => (c.req.header("upgrade") ? next() : crossOrigin(c, next)));
+
+mountRoutes(app, {
+  ...serviceHandlers,
+  ...authHandlers,
+  ...keyHandlers,
+  ...variableHandlers,
+  ...hostHandlers,
+  ...pairingHandlers,
+  ...agentHandlers,
+  ...conversationHandlers,
+  ...turnHandlers,
+  ...openaiHandlers,
+  ...gatewayHandlers,
+});
+
+app.notFound((c) => renderError(unknownRoute(c), c));
+app.onError(renderError);

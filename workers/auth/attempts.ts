@@ -1,0 +1,49 @@
+import { eq, lte, sql } from "drizzle-orm";
+import { attempts } from "../../src/db/schema.ts";
+import { RockpoolError } from "../../src/errors.ts";
+import { type AppContext, postgresOf } from "../env.ts";
+import { sha256 } from "./tokens.ts";
+
+const WINDOW_MS = 15 * 60 * 1000;
+
+/** Attempts allowed in a window. A stranger's guesses lock out their own address long before the account. */
+const ALLOWED = { login_from_address: 10, login: 100, pairing_code: 10, pairing_from_address: 100 } as const;
+
+type Action = keyof typeof ALLOWED;
+
+function keyOf(action: Action, who: string): string {
+  return `${action}:${sha256(who)}`;
+}
+
+export function clientAddress(c: AppContext): string {
+  return c.req.header("cf-connecting-ip") ?? "unknown";
+}
+
+/** Counts before the attempt is made, in one statement, so that parallel guesses cannot slip past the limit. */
+export async function countAttempt(c: AppContext, action: Action, who: string): Promise<void> {
+  const postgres = postgresOf(c);
+  const now = Date.now();
+  const [, [row]] = await postgres.batch([
+    postgres.delete(attempts).where(lte(attempts.resetsAt, now)),
+    postgres
+      .insert(attempts)
+      .values({ key: keyOf(action, who), count: 1, resetsAt: now + WINDOW_MS })
+      .onConflictDoUpdate({ target: attempts.key, set: { count: sql`${attempts.count} + 1` } })
+      .returning(),
+  ]);
+  if (!row || row.count <= ALLOWED[action]) return;
+  const retryAfterSeconds = Math.ceil((row.resetsAt - now) / 1000);
+  throw new RockpoolError(
+    "rate_limited",
+    `Too many attempts. Try again in ${Math.ceil(retryAfterSeconds / 60)} min.`,
+    { retryAfterSeconds },
+  );
+}
+
+/** Takes back an attempt that turned out to be honest, so that only failures add up. */
+export async function forgiveAttempt(c: AppContext, action: Action, who: string): Promise<void> {
+  await postgresOf(c)
+    .update(attempts)
+    .set({ count: sql`${attempts.count} - 1` })
+    .where(eq(attempts.key, keyOf(action, who)));
+}

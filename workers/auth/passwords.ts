@@ -1,0 +1,44 @@
+import { Buffer } from "node:buffer";
+import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
+
+interface Cost {
+  N: number;
+  r: number;
+  p: number;
+}
+
+const COST: Cost = { N: 2 ** 14, r: 8, p: 5 };
+const KEY_BYTES = 32;
+
+function derive(password: string, salt: Uint8Array, cost: Cost): Promise<Uint8Array> {
+  return new Promise((resolve, reject) => {
+    // Keyboards differ in how they compose an accented letter.
+    scrypt(password.normalize("NFKC"), salt, KEY_BYTES, cost, (error, key) =>
+      error ? reject(error) : resolve(key),
+    );
+  });
+}
+
+/** Gives `scrypt$N$r$p$salt$hash`, so that a stored hash outlives a change of cost. */
+export async function hashPassword(password: string): Promise<string> {
+  const salt = randomBytes(16);
+  const encoded = [salt, await derive(password, salt, COST)].map((bytes) =>
+    Buffer.from(bytes).toString("base64url"),
+  );
+  return ["scrypt", COST.N, COST.r, COST.p, ...encoded].join("$");
+}
+
+/** With no stored hash it does the same work, so that timing does not tell which emails have an account. */
+export async function verifyPassword(password: string, stored: string | undefined): Promise<boolean> {
+  if (stored === undefined) {
+    await hashPassword(password);
+    return false;
+  }
+  const [, N, r, p, salt = "", hash = ""] = stored.split("$");
+  const derived = await derive(password, Buffer.from(salt, "base64url"), {
+    N: Number(N),
+    r: Number(r),
+    p: Number(p),
+  });
+  return timingSafeEqual(derived, Buffer.from(hash, "base64url"));
+}

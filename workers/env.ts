@@ -1,0 +1,25 @@
+import type { Context } from "hono";
+import type { Pairing } from "../durable-objects/pairing/pairing.ts";
+import type { Tenant } from "../durable-objects/tenant/tenant.ts";
+import { type Config, readConfig, type Settings } from "../src/config.ts";
+import { connectPostgres, type Postgres } from "../src/db/client.ts";
+
+export interface Env extends Settings {
+  TENANT: DurableObjectNamespace<Tenant>;
+  PAIRING: DurableObjectNamespace<Pairing>;
+}
+
+export type AppEnv = { Bindings: Env };
+export type AppContext = Context<AppEnv>;
+
+export function configOf(c: AppContext): Config {
+  return readConfig(c.env);
+}
+
+export function postgresOf(c: AppContext): Postgres {
+  return connectPostgres(configOf(c));
+}
+
+export function originOf(c: AppContext): string {
+  return new URL(c.req.url).origin;
+}

@@ -1,0 +1,116 @@
+import type { modelCalls } from "../../src/db/schema.ts";
+import { RockpoolError } from "../../src/errors.ts";
+import { newId } from "../../src/ids.ts";
+import { LIMITS } from "../../src/limits.ts";
+import { logFailure } from "../../src/log.ts";
+import { parseCompletion, StreamWatch, usageOf } from "../../src/openai/stream-watch.ts";
+import { GATEWAY_HEADERS } from "../../src/protocol/frames.ts";
+import { chunksOf } from "../../src/text/lines.ts";
+import type { Usage } from "../../src/turns/events.ts";
+import { sha256 } from "../auth/tokens.ts";
+import { readAtMost } from "../http/body.ts";
+import { eventStream, watchClient } from "../http/event-stream.ts";
+import type { Handlers } from "../http/router.ts";
+import { askAsSystem } from "../tenant-client.ts";
+import { callProvider } from "./provider.ts";
+import { Redactor } from "./redact.ts";
+
+type RecordCall = (status: (typeof modelCalls.$inferInsert)["status"], usage: Usage | null) => Promise<void>;
+
+/** Passes the provider's stream on. The host sees for itself whether it was cut. */
+async function* relay(
+  body: ReadableStream<Uint8Array>,
+  redactor: Redactor,
+  record: RecordCall,
+): AsyncGenerator<string> {
+  const decoder = new TextDecoder();
+  const watch = new StreamWatch();
+  let ending = "";
+  try {
+    for await (const chunk of chunksOf(body)) {
+      const text = redactor.push(decoder.decode(chunk, { stream: true }));
+      watch.feed(text);
+      if (!watch.sawDone) {
+        yield text;
+        continue;
+      }
+      // Held until the tokens are recorded, so that the turn cannot end without them.
+      ending = text;
+      break;
+    }
+  } catch {
+    // The provider or the runner hung up.
+  } finally {
+    await record(watch.isComplete ? "completed" : "cut", watch.usage);
+  }
+  yield ending + redactor.flush();
+}
+
+async function readCompletion(
+  response: Response,
+  redactor: Redactor,
+): Promise<{ text: string; usage: Usage | null }> {
+  const { bytes } = await readAtMost(response.body, LIMITS.replyBytes);
+  const text = redactor.whole(new TextDecoder().decode(bytes));
+  const completion = parseCompletion(text);
+  if (completion.choices) return { text, usage: usageOf(completion) };
+  throw new RockpoolError(
+    "provider_error",
+    "The model provider's answer was not a chat completion. Check the base URL: it often ends in /v1.",
+  );
+}
+
+export const gatewayHandlers = {
+  "POST /host/gateway/v1/chat/completions": async ({ c, host, body }) => {
+    const agentId = c.req.header(GATEWAY_HEADERS.agent) ?? "";
+    const turnId = c.req.header(GATEWAY_HEADERS.turn) ?? null;
+    const gatewaySecretHash = sha256(c.req.header(GATEWAY_HEADERS.secret) ?? "");
+    const target = await askAsSystem(c.env, host.tenantId, "authorizeModelCall", {
+      hostId: host.id,
+      gatewaySecretHash,
+      agentId,
+      turnId,
+    });
+
+    const call = {
+      id: newId("cal"),
+      tenantId: host.tenantId,
+      userId: target.userId,
+      agentId,
+      turnId,
+      model: target.model,
+      createdAt: Date.now(),
+    };
+    const record: RecordCall = (status, usage) => {
+      const result = {
+        status,
+        tokensIn: usage?.tokens_in,
+        tokensOut: usage?.tokens_out,
+        latencyMs: Date.now() - call.createdAt,
+      };
+      const recording = askAsSystem(c.env, host.tenantId, "recordModelCall", { ...call, ...result }).catch(
+        (error: unknown) => logFailure("model_call_not_recorded", error),
+      );
+      c.executionCtx.waitUntil(recording);
+      return recording;
+    };
+
+    const left = watchClient(c);
+    const redactor = new Redactor(target.key);
+    try {
+      const request = body.stream
+        ? { ...body, stream_options: { ...body.stream_options, include_usage: true } }
+        : body;
+      const response = await callProvider(target, request, left.signal);
+      if (response.body && response.headers.get("content-type")?.includes("event-stream")) {
+        return eventStream(c, relay(response.body, redactor, record), left);
+      }
+      const { text, usage } = await readCompletion(response, redactor);
+      await record("completed", usage);
+      return c.body(text, 200, { "Content-Type": "application/json" });
+    } catch (error) {
+      await record("failed", null);
+      throw error;
+    }
+  },
+} satisfies Partial<Handlers>;

@@ -1,0 +1,11 @@
+import type { Handlers } from "../http/router.ts";
+import { openTenantSocket } from "../tenant-client.ts";
+
+export const hostHandlers = {
+  "GET /api/hosts": async ({ tenant }) => ({ hosts: await tenant.ask("listHosts"), next_cursor: null }),
+  "PATCH /api/hosts/{id}": async ({ tenant, params, body }) => ({
+    host: await tenant.ask("renameHost", { ...params, ...body }),
+  }),
+  "DELETE /api/hosts/{id}": ({ tenant, params }) => tenant.askOnce("revokeHost", params.id),
+  "GET /host/link": ({ c, host }) => openTenantSocket(c, host.tenantId, { hostId: host.id }),
+} satisfies Partial<Handlers>;

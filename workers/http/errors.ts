@@ -1,0 +1,33 @@
+import { isPostgresAway } from "../../src/db/failures.ts";
+import { RockpoolError } from "../../src/errors.ts";
+import { logFailure } from "../../src/log.ts";
+import { truncate } from "../../src/text/characters.ts";
+import type { AppContext } from "../env.ts";
+
+/** Tells the caller little about an unexpected failure, and the log everything. */
+export function publicError(error: unknown): RockpoolError {
+  if (error instanceof RockpoolError) return error;
+  logFailure("request_failed", error);
+  return isPostgresAway(error)
+    ? new RockpoolError("unavailable", "The database is unreachable. Try again in a moment.", {
+        retryAfterSeconds: 2,
+      })
+    : new RockpoolError(
+        "internal_error",
+        "Something went wrong on our side. Try again, and tell the operator if it goes on.",
+      );
+}
+
+export function renderError(failure: unknown, c: AppContext): Response {
+  const error = publicError(failure);
+  if (error.retryAfterSeconds !== undefined) c.header("Retry-After", String(error.retryAfterSeconds));
+  return c.json({ error: error.detail }, error.status);
+}
+
+export function unknownRoute(c: AppContext): RockpoolError {
+  const route = truncate(`${c.req.method} ${c.req.path}`, 200);
+  return new RockpoolError(
+    "not_found",
+    `There is no route ${route}. See /openapi.json for those that exist.`,
+  );
+}

@@ -1,0 +1,63 @@
+import type { Hono } from "hono";
+import type { RouteSpec } from "../../src/api/route.ts";
+import { type OutputOf, type ParamNames, ROUTES, type RouteName, type Routes } from "../../src/api/routes.ts";
+import { validate } from "../../src/api/validate.ts";
+import { LIMITS } from "../../src/limits.ts";
+import { type HostCaller, identifyHost, identifyMember } from "../auth/callers.ts";
+import { refuseCrossSite } from "../auth/cross-site.ts";
+import type { AppContext, AppEnv } from "../env.ts";
+import type { TenantClient } from "../tenant-client.ts";
+import { readJson } from "./body.ts";
+
+interface Callers {
+  public: unknown;
+  member: { tenant: TenantClient };
+  host: { host: HostCaller };
+}
+
+/** A request that has passed its route's access check and schemas. */
+export type Call<Name extends RouteName> = Callers[Routes[Name]["access"]] & {
+  c: AppContext;
+  params: Record<ParamNames<Name>, string>;
+  query: OutputOf<Name, "query">;
+  body: OutputOf<Name, "body">;
+};
+
+type Reply<Name extends RouteName> =
+  // biome-ignore lint/suspicious/noConfusingVoidType: a handler that answers 204 returns nothing
+  Response | (OutputOf<Name, "response"> extends undefined ? void : OutputOf<Name, "response">);
+
+/** A route without a handler does not compile. */
+export type Handlers = { [Name in RouteName]: (call: Call<Name>) => Promise<Reply<Name>> };
+
+async function identify(c: AppContext, access: RouteSpec["access"]): Promise<object> {
+  if (access === "member") return { tenant: await identifyMember(c) };
+  if (access === "host") return { host: identifyHost(c) };
+  refuseCrossSite(c);
+  return {};
+}
+
+export function mountRoutes(app: Hono<AppEnv>, handlers: Handlers): void {
+  for (const [name, spec] of Object.entries<RouteSpec>(ROUTES)) {
+    const [method = "", path = ""] = name.split(" ");
+    const handle = handlers[name as RouteName] as (call: object) => Promise<object | undefined>;
+
+    app.on(method, path.replace(/\{(\w+)\}/g, ":$1"), async (c) => {
+      if (!spec.socket) {
+        c.header("Cache-Control", "no-store");
+        c.header("X-Content-Type-Options", "nosniff");
+      }
+      const reply = await handle({
+        c,
+        ...(await identify(c, spec.access)),
+        params: c.req.param(),
+        query: spec.query && validate(spec.query, c.req.query()),
+        body:
+          spec.body &&
+          validate(spec.body, await readJson(c.req.raw, spec.maxBodyBytes ?? LIMITS.apiBodyBytes)),
+      });
+      if (reply instanceof Response) return reply;
+      return reply === undefined ? c.body(null, 204) : c.json(reply);
+    });
+  }
+}
