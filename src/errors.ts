@@ -99,6 +99,11 @@ export function notFound(what: string): RockpoolError {
   return new RockpoolError("not_found", `No such ${what}. Check the id, or list them to find it.`);
 }
 
+export function bodyTooLarge(maxBytes: number): RockpoolError {
+  const limit = maxBytes >= 2 ** 20 ? `${maxBytes / 2 ** 20} MB` : `${maxBytes / 1024} kB`;
+  return new RockpoolError("body_too_large", `The request body is over the limit of ${limit}. Send less.`);
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

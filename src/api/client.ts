@@ -65,7 +65,6 @@ export class ApiClient {
     ...[options]: CallArguments<Name>
   ): AsyncGenerator<OutputOf<Name, "events">> {
     const { body } = await this.send(name, options as LooseOptions);
-    if (!body) return;
     for await (const event of readServerEvents(chunksOf(body))) yield JSON.parse(event.data);
   }
 

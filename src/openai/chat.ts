@@ -34,7 +34,7 @@ const ToolCall = z.object({
 });
 export type ChatToolCall = z.infer<typeof ToolCall>;
 
-const ChatMessage = z.object({
+export const ChatMessage = z.object({
   role: z.enum(["system", "developer", "user", "assistant", "tool", "function"]),
   content: Content,
   name: z.string().nullish(),

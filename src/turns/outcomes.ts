@@ -1,4 +1,5 @@
 import { RockpoolError } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
 import type { FinishReason, Outcome } from "./events.ts";
 
 export function completed(finishReason: FinishReason): Outcome {
@@ -23,4 +24,9 @@ export function interruption(cause: string, details = ""): RockpoolError {
 
 export function cancellation(cause: string): RockpoolError {
   return new RockpoolError("turn_cancelled", `The turn was cancelled: ${cause}.`);
+}
+
+export function replyTooLarge(): RockpoolError {
+  const message = `The reply passed ${LIMITS.replyBytes / 2 ** 20} MB and was stopped. Ask for less, or for a file.`;
+  return new RockpoolError("reply_too_large", message);
 }

@@ -1,6 +1,6 @@
 import { openApiDocument } from "../../src/api/openapi.ts";
 import { users } from "../../src/db/schema.ts";
-import { cookieName } from "../auth/cookie.ts";
+import { cookieName } from "../auth/sign-in-token.ts";
 import { originOf, postgresOf } from "../env.ts";
 import type { Handlers } from "../http/router.ts";
 import { askAsSystem, openTenantSocket } from "../tenant-client.ts";

@@ -8,8 +8,9 @@ import { type AppContext, postgresOf } from "../env.ts";
 import type { Handlers } from "../http/router.ts";
 import { askAsSystem } from "../tenant-client.ts";
 import { clientAddress, countAttempt, forgiveAttempt } from "./attempts.ts";
-import { clearSignInCookie, readSignInCookie, type SignIn, setSignInCookie } from "./cookie.ts";
+import { clearSignInCookie, readSignInCookie, setSignInCookie } from "./cookie.ts";
 import { hashPassword, verifyPassword } from "./passwords.ts";
+import type { SignIn } from "./sign-in-token.ts";
 
 const SIGN_IN_MS = 7 * 24 * 60 * 60 * 1000;
 

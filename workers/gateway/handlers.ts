@@ -5,10 +5,10 @@ import { LIMITS } from "../../src/limits.ts";
 import { logFailure } from "../../src/log.ts";
 import { parseCompletion, StreamWatch, usageOf } from "../../src/openai/stream-watch.ts";
 import { GATEWAY_HEADERS } from "../../src/protocol/frames.ts";
+import { readAtMost } from "../../src/text/bytes.ts";
 import { chunksOf } from "../../src/text/lines.ts";
 import type { Usage } from "../../src/turns/events.ts";
 import { sha256 } from "../auth/tokens.ts";
-import { readAtMost } from "../http/body.ts";
 import { eventStream, watchClient } from "../http/event-stream.ts";
 import type { Handlers } from "../http/router.ts";
 import { askAsSystem } from "../tenant-client.ts";
@@ -50,7 +50,7 @@ async function readCompletion(
   response: Response,
   redactor: Redactor,
 ): Promise<{ text: string; usage: Usage | null }> {
-  const { bytes } = await readAtMost(response.body, LIMITS.replyBytes);
+  const { bytes } = await readAtMost(chunksOf(response.body), LIMITS.replyBytes);
   const text = redactor.whole(new TextDecoder().decode(bytes));
   const completion = parseCompletion(text);
   if (completion.choices) return { text, usage: usageOf(completion) };

@@ -1,9 +1,10 @@
 import type { ModelTarget } from "../../durable-objects/tenant/variables/model.ts";
 import { RockpoolError } from "../../src/errors.ts";
 import { errorMessageOf, parseCompletion } from "../../src/openai/stream-watch.ts";
+import { readAtMost } from "../../src/text/bytes.ts";
 import { truncate } from "../../src/text/characters.ts";
+import { chunksOf } from "../../src/text/lines.ts";
 import { providerEndpoint } from "../../src/variables/values.ts";
-import { readAtMost } from "../http/body.ts";
 import { Redactor } from "./redact.ts";
 
 const ERROR_BODY_BYTES = 64 * 1024;
@@ -13,7 +14,7 @@ const TOO_LONG =
 /** Says why the provider refused, in our own error shape and without the key. */
 async function refusal(response: Response, target: ModelTarget): Promise<RockpoolError> {
   const { status } = response;
-  const body = new TextDecoder().decode((await readAtMost(response.body, ERROR_BODY_BYTES)).bytes);
+  const body = new TextDecoder().decode((await readAtMost(chunksOf(response.body), ERROR_BODY_BYTES)).bytes);
   // Providers quote part of a refused key, so their words are left out.
   if (status === 401 || status === 403) {
     return new RockpoolError(

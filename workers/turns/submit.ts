@@ -1,12 +1,12 @@
 import { Buffer } from "node:buffer";
 import type { Submission } from "../../durable-objects/tenant/turns/admit.ts";
 import type { Turn } from "../../src/api/turns.ts";
+import { bodyTooLarge } from "../../src/errors.ts";
 import { newId } from "../../src/ids.ts";
 import { LIMITS } from "../../src/limits.ts";
 import type { ChatInput } from "../../src/openai/chat.ts";
 import { sha256 } from "../auth/tokens.ts";
 import { type AppContext, originOf } from "../env.ts";
-import { bodyTooLarge } from "../http/body.ts";
 import type { TenantClient } from "../tenant-client.ts";
 
 type TurnRequest = Partial<

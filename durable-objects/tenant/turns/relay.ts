@@ -1,7 +1,6 @@
-import { RockpoolError } from "../../../src/errors.ts";
 import { LIMITS } from "../../../src/limits.ts";
 import type { FrameOf } from "../../../src/protocol/frames.ts";
-import { endedBy } from "../../../src/turns/outcomes.ts";
+import { endedBy, replyTooLarge } from "../../../src/turns/outcomes.ts";
 import type { TenantContext } from "../context.ts";
 import { sendFrame } from "../hosts/presence.ts";
 import { logOf, type TurnLog } from "./log.ts";
@@ -35,8 +34,7 @@ function receiveEvents(
   }
   log.append(frame.events.slice(alreadyHeld));
   if (log.units > LIMITS.replyBytes) {
-    const message = `The reply passed ${LIMITS.replyBytes / 2 ** 20} MB and was stopped. Ask for less, or for a file.`;
-    settleTurn(tenant, frame.turn, endedBy(new RockpoolError("reply_too_large", message)));
+    settleTurn(tenant, frame.turn, endedBy(replyTooLarge()));
     return;
   }
   if (frame.wants_credit)
