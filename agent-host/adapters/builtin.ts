@@ -1,0 +1,21 @@
+import type { AgentSpec } from "../../src/protocol/frames.ts";
+import { readLines } from "../../src/text/lines.ts";
+import { BuiltinLine, type BuiltinRequest, TURN_PATH } from "../builtin/contract.ts";
+import { type Adapter, postToRunner } from "./adapter.ts";
+
+/** The built-in agent speaks in turn events, so its tool calls and results are not lost in translation. */
+export function builtinAdapter({ instructions, context_tokens }: AgentSpec): Adapter {
+  return async (run, instance) => {
+    const { turn, session, exchange } = run.start;
+    const body: BuiltinRequest = { turn, session, exchange, instructions, context_tokens, input: run.input };
+    let last: BuiltinLine | undefined;
+    for await (const lines of readLines(await postToRunner(run, instance, TURN_PATH, body))) {
+      for (const line of lines) {
+        last = BuiltinLine.parse(JSON.parse(line));
+        if (last.type !== "end") run.emit(last);
+      }
+    }
+    if (last?.type !== "end") throw new Error("it sent no outcome");
+    return last.outcome;
+  };
+}

@@ -1,0 +1,119 @@
+import type { IncomingMessage } from "node:http";
+import { RockpoolError } from "../../src/errors.ts";
+import { randomText } from "../../src/ids.ts";
+import { LIMITS } from "../../src/limits.ts";
+import {
+  errorMessageOf,
+  finishReasonOf,
+  type LooseCompletion,
+  type LooseDelta,
+  parseCompletion,
+  STREAM_DONE,
+  usageOf,
+} from "../../src/openai/stream-watch.ts";
+import type { AgentSpec } from "../../src/protocol/frames.ts";
+import { readAtMost } from "../../src/text/bytes.ts";
+import { truncate } from "../../src/text/characters.ts";
+import { readServerEvents } from "../../src/text/sse.ts";
+import type { FinishReason, RunEvent, Usage } from "../../src/turns/events.ts";
+import { completed, replyTooLarge } from "../../src/turns/outcomes.ts";
+import { withSession } from "../sessions/session.ts";
+import { type Adapter, postToRunner } from "./adapter.ts";
+
+const ID_UNITS = 512;
+
+/** Yields null for `[DONE]`. A backend that ignores `stream` gives one whole completion. */
+async function* completionsOf(response: IncomingMessage): AsyncGenerator<LooseCompletion | null> {
+  if (response.headers["content-type"]?.includes("event-stream")) {
+    for await (const { data } of readServerEvents(response))
+      yield data.trim() === STREAM_DONE ? null : parseCompletion(data);
+    return;
+  }
+  const { bytes, isWhole } = await readAtMost(response, LIMITS.replyBytes);
+  if (!isWhole) throw replyTooLarge();
+  const completion = parseCompletion(new TextDecoder().decode(bytes));
+  if (!completion.choices && !completion.error) {
+    throw new RockpoolError(
+      "runner_failed",
+      "The runner's answer was not a chat completion. Check the backend's `chat_path`.",
+    );
+  }
+  yield completion;
+  yield null;
+}
+
+/** `calls` remembers each tool call's id and name, which only its first delta carries. */
+function* eventsOf(delta: LooseDelta, calls: Map<number, { id: string; name: string }>): Generator<RunEvent> {
+  const reasoning = delta.reasoning_content ?? delta.reasoning;
+  if (typeof reasoning === "string" && reasoning) yield { type: "reasoning", text: reasoning };
+  if (typeof delta.content === "string" && delta.content) yield { type: "text", text: delta.content };
+  for (const [position, { index = position, id, function: called }] of (delta.tool_calls ?? []).entries()) {
+    const givenId = id ? String(id).slice(0, ID_UNITS) : undefined;
+    const known = calls.get(index);
+    const call =
+      known && (!givenId || givenId === known.id)
+        ? known
+        : { id: givenId ?? `call_${randomText(12)}`, name: String(called?.name ?? "").slice(0, ID_UNITS) };
+    calls.set(index, call);
+    const given = called?.arguments ?? "";
+    yield {
+      type: "tool_call",
+      ...call,
+      arguments: typeof given === "string" ? given : JSON.stringify(given),
+      by: "caller",
+    };
+  }
+}
+
+async function relayReply(response: IncomingMessage, emit: (event: RunEvent) => void): Promise<FinishReason> {
+  const calls = new Map<number, { id: string; name: string }>();
+  let finishReason: FinishReason | null = null;
+  let usage: Usage | null = null;
+  for await (const completion of completionsOf(response)) {
+    if (completion === null) {
+      finishReason ??= calls.size > 0 ? "tool_calls" : "stop";
+      // Reading to the end lets the connection be used again, but a backend may hold it open.
+      if (response.complete) continue;
+      break;
+    }
+    const failure = errorMessageOf(completion);
+    if (failure)
+      throw new RockpoolError("runner_failed", `The runner reported an error: ${truncate(failure, 1_000)}`);
+    const choice = completion.choices?.[0];
+    for (const event of eventsOf(choice?.delta ?? choice?.message ?? {}, calls)) emit(event);
+    finishReason = finishReasonOf(completion) ?? finishReason;
+    usage = usageOf(completion) ?? usage;
+  }
+  if (!finishReason) throw new Error("its stream ended with no finish reason");
+  if (usage) emit({ type: "usage", ...usage });
+  return finishReason;
+}
+
+/** Any program that serves chat completions. */
+export function openAiAdapter(spec: AgentSpec, sessionsFolder: string): Adapter {
+  return (run, instance) => {
+    const { session, exchange, model } = run.start;
+    const { instructions, context_tokens, backend } = spec;
+    const kept = backend.history === "host" ? session : null;
+    return withSession(
+      sessionsFolder,
+      { session: kept, exchange, instructions, context_tokens, input: run.input },
+      async (history) => {
+        const body = {
+          ...run.input,
+          messages: history.messages(),
+          model,
+          user: session ?? undefined,
+          stream: true,
+          stream_options: { include_usage: true },
+        };
+        const response = await postToRunner(run, instance, backend.chat_path, body);
+        const finishReason = await relayReply(response, (event) => {
+          history.record(event);
+          run.emit(event);
+        });
+        return completed(finishReason);
+      },
+    );
+  };
+}

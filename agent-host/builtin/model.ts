@@ -1,0 +1,51 @@
+import { createOpenAICompatible } from "@ai-sdk/openai-compatible";
+import type { LanguageModel } from "ai";
+import { errorFromResponse } from "../../src/errors.ts";
+import type { ChatMessage } from "../../src/openai/chat.ts";
+import { GATEWAY_HEADERS } from "../../src/protocol/frames.ts";
+import type { History } from "../sessions/session.ts";
+import type { BuiltinRequest } from "./contract.ts";
+
+interface GatewayAccess {
+  url: string;
+  token: string;
+  model: string;
+}
+
+/**
+ * The model for one turn. The SDK sees only a stand-in prompt and the turn's own steps. History and the
+ * caller's settings are already in the wire's format, so they are added here and arrive exactly as they were sent.
+ */
+export function gatewayModel(
+  gateway: GatewayAccess,
+  { turn, input }: BuiltinRequest,
+  history: History,
+): LanguageModel {
+  const { messages: _messages, tools, tool_choice, parallel_tool_calls, ...settings } = input;
+  const toolSettings = tools?.length ? { tool_choice, parallel_tool_calls } : {};
+  const given = Object.fromEntries(
+    Object.entries({ ...settings, ...toolSettings }).filter(
+      ([, value]) => value !== null && value !== undefined,
+    ),
+  );
+
+  const call: typeof fetch = async (url, init) => {
+    const body = JSON.parse(String(init?.body)) as { messages: ChatMessage[] };
+    for (;;) {
+      const messages = [...history.messages(), ...body.messages.slice(1)];
+      const response = await fetch(url, { ...init, body: JSON.stringify({ ...body, ...given, messages }) });
+      if (response.ok) return response;
+      const error = errorFromResponse(response.status, await response.text());
+      if (error.code !== "context_length_exceeded" || !history.showLess()) throw error;
+    }
+  };
+
+  return createOpenAICompatible({
+    // Under this name alone the SDK returns Gemini's thought signatures, without which Gemini refuses a tool's result.
+    name: "google",
+    baseURL: gateway.url,
+    apiKey: gateway.token,
+    headers: { [GATEWAY_HEADERS.turn]: turn },
+    fetch: call,
+  })(gateway.model);
+}

@@ -1,0 +1,70 @@
+import type { Command } from "commander";
+import { api } from "./credentials.ts";
+import { wholeNumber } from "./input.ts";
+import { type JsonOption, jsonCommand, localTime, note, print, printTable, show } from "./output.ts";
+
+interface PageOptions extends JsonOption {
+  limit?: number;
+  cursor?: string;
+}
+
+function paged(command: Command): Command {
+  return command
+    .option("--limit <n>", "how many to show", wholeNumber)
+    .option("--cursor <cursor>", "the page to show");
+}
+
+function noteMore(cursor: string | null): void {
+  if (cursor) note(`For earlier ones, add --cursor ${cursor}`);
+}
+
+export function addConversationCommands(program: Command): void {
+  const conversations = program.command("conversations").description("list, search and manage conversations");
+  paged(jsonCommand(conversations, "list", "list your conversations, the latest first"))
+    .option("--search <text>", "only those with this text in a title or message")
+    .action(async ({ search, limit, cursor, json }: PageOptions & { search?: string }) =>
+      show(
+        await api().call("GET /api/conversations", { query: { q: search, limit, cursor } }),
+        { json },
+        (answer) => {
+          printTable(
+            answer.conversations.map(({ id, model, updated_at, title }) => ({
+              id,
+              agent: model,
+              updated: localTime(updated_at),
+              title,
+            })),
+            "No conversations.",
+          );
+          noteMore(answer.next_cursor);
+        },
+      ),
+    );
+  paged(jsonCommand(conversations, "show <id>", "print a conversation's messages")).action(
+    async (id: string, { limit, cursor, json }: PageOptions) =>
+      show(
+        await api().call("GET /api/conversations/{id}", { params: { id }, query: { limit, cursor } }),
+        { json },
+        (answer) => {
+          for (const { role, content, error } of answer.messages)
+            print(`[${role}]\n${content}\n${error ? `(${error.message})\n` : ""}`);
+          noteMore(answer.next_cursor);
+        },
+      ),
+  );
+  jsonCommand(conversations, "rename <id> <title>", "rename a conversation").action(
+    async (id: string, title: string, options: JsonOption) =>
+      show(
+        await api().call("PATCH /api/conversations/{id}", { params: { id }, body: { title } }),
+        options,
+        () => print("Renamed."),
+      ),
+  );
+  conversations
+    .command("delete <id>")
+    .description("delete a conversation and its messages")
+    .action(async (id: string) => {
+      await api().call("DELETE /api/conversations/{id}", { params: { id } });
+      print("Deleted.");
+    });
+}

@@ -1,0 +1,62 @@
+import { buffer } from "node:stream/consumers";
+import { confirm, isCancel, password, text } from "@clack/prompts";
+import { InvalidArgumentError } from "commander";
+import { decodeText } from "../../src/text/bytes.ts";
+import { readTextFile } from "../state/files.ts";
+
+const EXIT_INTERRUPTED = 130;
+const output = process.stderr;
+
+export function isInteractive(): boolean {
+  return process.stdin.isTTY === true;
+}
+
+export async function readStdin(): Promise<string> {
+  const content = decodeText(await buffer(process.stdin));
+  if (content === null) throw new Error("The input is not UTF-8 text.");
+  return content;
+}
+
+/** `-` is the standard input. */
+export async function readFileArgument(path: string): Promise<string> {
+  const content = path === "-" ? await readStdin() : readTextFile(path);
+  if (content === undefined) throw new Error(`There is no file ${path}.`);
+  return content;
+}
+
+function answered<Value>(answer: Value): Exclude<Value, symbol> {
+  if (isCancel(answer)) process.exit(EXIT_INTERRUPTED);
+  return answer as Exclude<Value, symbol>;
+}
+
+export async function askText(message: string, defaultValue?: string): Promise<string> {
+  return answered(await text({ message, defaultValue, placeholder: defaultValue, output }));
+}
+
+export async function askYesNo(message: string): Promise<boolean> {
+  return answered(await confirm({ message, initialValue: false, output }));
+}
+
+/** Never an argument, which the shell's history and other users could see. A pipe works in place of a person. */
+export async function askSecret(message: string): Promise<string> {
+  return isInteractive()
+    ? (answered(await password({ message, output })) ?? "")
+    : (await readStdin()).replace(/\r?\n$/, "");
+}
+
+export function wholeNumber(typed: string): number {
+  if (!/^\d+$/.test(typed)) throw new InvalidArgumentError("It must be a whole number.");
+  return Number(typed);
+}
+
+/** The one item that has this id or name. */
+export function pick<Item extends { id: string; name: string }>(
+  items: Item[],
+  idOrName: string,
+  what: string,
+): Item {
+  const [item, another] = items.filter(({ id, name }) => id === idOrName || name === idOrName);
+  if (another) throw new Error(`Several ${what}s are named "${idOrName}". Give the id of one.`);
+  if (!item) throw new Error(`There is no ${what} "${idOrName}". List them with \`rockpool ${what}s\`.`);
+  return item;
+}

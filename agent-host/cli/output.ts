@@ -1,0 +1,77 @@
+import type { Command } from "commander";
+import { truncate } from "../../src/text/characters.ts";
+
+const CELL_UNITS = 60;
+
+/** Text from a model or another user must not drive the terminal. */
+export function forTerminal(text: string): string {
+  return text.replace(/\r(?=\n|$)/g, "").replace(/[^\P{Cc}\n\t]/gu, "\ufffd");
+}
+
+export function print(text: string): void {
+  process.stdout.write(`${forTerminal(text)}\n`);
+}
+
+/** For the person, and kept out of a pipe. */
+export function note(text: string): void {
+  process.stderr.write(`${forTerminal(text)}\n`);
+}
+
+export function printJson(value: unknown): void {
+  // JSON leaves the C1 controls as they are, and some terminals obey them.
+  const json = JSON.stringify(value, null, 2).replace(
+    /[\x7f-\x9f]/g,
+    (control) => `\\u00${control.charCodeAt(0).toString(16)}`,
+  );
+  process.stdout.write(`${json}\n`);
+}
+
+export function printTable(rows: Record<string, string | number | null>[], whenEmpty: string): void {
+  const [first] = rows;
+  if (!first) {
+    note(whenEmpty);
+    return;
+  }
+  const cell = (value: string | number | null): string =>
+    truncate(String(value ?? "-").replace(/\s+/g, " "), CELL_UNITS);
+  const lines = [
+    Object.keys(first).map((name) => name.toUpperCase().replaceAll("_", " ")),
+    ...rows.map((row) => Object.values(row).map(cell)),
+  ];
+  const widths = Object.keys(first).map((_, column) =>
+    Math.max(...lines.map((line) => line[column]?.length ?? 0)),
+  );
+  for (const line of lines)
+    print(
+      line
+        .map((text, column) => text.padEnd(widths[column] ?? 0))
+        .join("  ")
+        .trimEnd(),
+    );
+}
+
+export function localTime(seconds: number | null): string | null {
+  // Sweden's format is ISO 8601 in local time.
+  return seconds === null ? null : new Date(seconds * 1000).toLocaleString("sv-SE").slice(0, 16);
+}
+
+export interface JsonOption {
+  json?: boolean;
+}
+
+/** A subcommand that prints the API's own answer when given `--json`. */
+export function jsonCommand(parent: Command, usage: string, description: string): Command {
+  return parent
+    .command(usage, { isDefault: usage === "list" })
+    .description(description)
+    .option("--json", "print the API's answer");
+}
+
+export function show<Answer>(
+  answer: Answer,
+  { json }: JsonOption,
+  forPeople: (answer: Answer) => void,
+): void {
+  if (json) printJson(answer);
+  else forPeople(answer);
+}
