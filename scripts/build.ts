@@ -1,0 +1,97 @@
+import { execFile } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
+import { promisify } from "node:util";
+import { ROOT, readIfPresent, say, withCheckout } from "./checkout.mjs";
+
+export const DIST = join(ROOT, "dist");
+export const WORKER_FOLDER = join(DIST, "worker");
+export const HOST_BUNDLE = join(DIST, "host", "rockpool.mjs");
+
+const OFFLINE_WRANGLER = {
+  WRANGLER_SEND_METRICS: "false",
+  WRANGLER_SEND_ERROR_REPORTS: "false",
+  WRANGLER_HIDE_BANNER: "true",
+  CLOUDFLARE_CF_FETCH_ENABLED: "false",
+};
+
+async function runTool(script: string, args: string[]): Promise<void> {
+  const env = { ...process.env, ...OFFLINE_WRANGLER, NODE_ENV: "production" };
+  await promisify(execFile)(process.execPath, [join(ROOT, "node_modules", script), ...args], {
+    cwd: ROOT,
+    env,
+  });
+}
+
+async function buildHost(): Promise<void> {
+  const esbuild = await import("esbuild");
+  await esbuild.build({
+    absWorkingDir: ROOT,
+    entryPoints: { rockpool: "agent-host/main.ts", "builtin-agent": "agent-host/builtin/main.ts" },
+    outdir: "dist/host",
+    outExtension: { ".js": ".mjs" },
+    bundle: true,
+    platform: "node",
+    format: "esm",
+    target: "node20",
+    // The CommonJS packages in the bundle call `require` for Node's own modules.
+    banner: {
+      js: '#!/usr/bin/env node\nimport { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);',
+    },
+    logLevel: "silent",
+  });
+  await esbuild.stop();
+}
+
+export const TARGETS = {
+  web: {
+    label: "the web app",
+    sources: ["web", "src"],
+    run: () => runTool("vite/bin/vite.js", ["build", "--config", "web/vite.config.ts"]),
+  },
+  worker: {
+    label: "the Worker",
+    sources: ["workers", "durable-objects", "src", "migrations/tenant", "wrangler.toml"],
+    run: () => runTool("wrangler/bin/wrangler.js", ["deploy", "--dry-run", "--outdir", WORKER_FOLDER]),
+  },
+  host: { label: "the rockpool command", sources: ["agent-host", "src"], run: buildHost },
+};
+
+export type Target = keyof typeof TARGETS;
+/** Wrangler refuses to bundle until the web app's folder exists, so that comes first. */
+export const ALL_TARGETS: Target[] = ["web", "worker", "host"];
+
+function filesUnder(path: string): string[] {
+  if (!statSync(path).isDirectory()) return [path];
+  return readdirSync(path)
+    .sort()
+    .flatMap((name) => filesUnder(join(path, name)));
+}
+
+function hashSources(target: Target): string {
+  const hash = createHash("sha256");
+  const sources = [...TARGETS[target].sources, "package-lock.json", "scripts/build.ts"];
+  for (const file of sources.flatMap((source) => filesUnder(join(ROOT, source)))) {
+    if (!file.endsWith(".test.ts")) hash.update(relative(ROOT, file)).update(readFileSync(file));
+  }
+  return hash.digest("hex");
+}
+
+/** Builds the targets whose sources changed, and tells `onBuilt` of each. */
+export function build(targets: Target[], onBuilt?: (target: Target) => void): Promise<void> {
+  return withCheckout(async () => {
+    mkdirSync(DIST, { recursive: true });
+    for (const target of targets) {
+      const stamp = join(DIST, `${target}.stamp`);
+      const hash = hashSources(target);
+      if (readIfPresent(stamp) === hash && existsSync(join(DIST, target))) continue;
+      say(`Building ${TARGETS[target].label}…`);
+      rmSync(stamp, { force: true });
+      if (target === "worker") rmSync(WORKER_FOLDER, { recursive: true, force: true });
+      await TARGETS[target].run();
+      writeFileSync(stamp, hash);
+      onBuilt?.(target);
+    }
+  });
+}

@@ -1,0 +1,92 @@
+import type { ServerResponse } from "node:http";
+import { json } from "node:stream/consumers";
+import { type LoopbackServer, sendJson, serveOnLoopback } from "../../agent-host/net/loopback.ts";
+import { randomText } from "../../src/ids.ts";
+import { type ChatInput, type ChatToolCall, contentText } from "../../src/openai/chat.ts";
+import { STREAM_DONE } from "../../src/openai/stream-watch.ts";
+import { truncate } from "../../src/text/characters.ts";
+import { serverEvent } from "../../src/text/sse.ts";
+import { delay, nowSeconds } from "../../src/time.ts";
+
+const LABEL = "**Demo model.** This reply is scripted, and no model was called.";
+const WORD_MS = 12;
+
+const TOOL_SCRIPTS = [
+  {
+    asked: /\b(write|create|save)\b.*\b(file|note)\b/i,
+    name: "file_write",
+    input: { path: "hello.md", content: "# Hello from Rockpool\n" },
+  },
+  { asked: /\blist\b.*\bfiles\b/i, name: "file_list", input: {} },
+  { asked: /\bread\b.*\b(file|note)\b/i, name: "file_read", input: { path: "hello.md" } },
+];
+
+interface Script {
+  content: string;
+  tool_calls?: ChatToolCall[];
+}
+
+function quote(text: string): string {
+  return truncate(text, 500).replace(/^/gm, "> ");
+}
+
+function scriptFor({ messages, tools }: ChatInput): Script {
+  const last = messages.at(-1);
+  const text = contentText(last?.content);
+  if (last?.role === "tool")
+    return { content: `The tool ran for real on your host, and answered:\n\n${quote(text)}` };
+
+  const tool = TOOL_SCRIPTS.find(
+    ({ asked, name }) =>
+      asked.test(text.slice(0, 500)) && tools?.some((offered) => offered.function.name === name),
+  );
+  if (tool) {
+    const call = { name: tool.name, arguments: JSON.stringify(tool.input) };
+    return {
+      content: LABEL,
+      tool_calls: [{ id: `call_${randomText(12)}`, type: "function", function: call }],
+    };
+  }
+  const advice = [
+    "Your message went through the control plane to an agent on your host, and back. Say *write a file* to see a tool run.",
+    "For real answers, set a model on the Variables page, or:",
+    "```sh\nrockpool vars set LLM_BASE_URL https://api.openai.com/v1\nrockpool vars set LLM_MODEL gpt-5-mini\nrockpool vars set LLM_API_KEY  # asks for the key\n```",
+  ];
+  return { content: [LABEL, "You said:", quote(text), ...advice].join("\n\n") };
+}
+
+async function answer(request: ChatInput & { stream?: boolean }, response: ServerResponse): Promise<void> {
+  const script = scriptFor(request);
+  const envelope = { id: `chatcmpl-${randomText(12)}`, created: nowSeconds(), model: "demo" };
+  const finish_reason = script.tool_calls ? "tool_calls" : "stop";
+  const usage = { prompt_tokens: 0, completion_tokens: 0, total_tokens: 0 };
+  if (!request.stream) {
+    const choices = [{ index: 0, message: { role: "assistant", ...script }, finish_reason }];
+    return sendJson(response, 200, { ...envelope, object: "chat.completion", choices, usage });
+  }
+  const send = (choice: object, rest?: object): boolean =>
+    response.write(
+      serverEvent({
+        ...envelope,
+        object: "chat.completion.chunk",
+        choices: [{ index: 0, ...choice }],
+        ...rest,
+      }),
+    );
+  response.writeHead(200, { "content-type": "text/event-stream" });
+  for (const content of script.content.split(/(?<=\s)(?=\S)/)) {
+    if (response.destroyed) return;
+    send({ delta: { content } });
+    await delay(WORD_MS);
+  }
+  send(
+    { delta: { tool_calls: script.tool_calls?.map((call, index) => ({ index, ...call })) }, finish_reason },
+    { usage },
+  );
+  response.end(`data: ${STREAM_DONE}\n\n`);
+}
+
+/** Answers for agents that have no model yet. It speaks OpenAI's format, as a provider would. */
+export function startDemoModel(): Promise<LoopbackServer> {
+  return serveOnLoopback(async (request, response) => answer((await json(request)) as ChatInput, response));
+}

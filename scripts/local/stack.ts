@@ -1,0 +1,102 @@
+import { mkdirSync } from "node:fs";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { Miniflare } from "miniflare";
+import { lockFolder } from "../../agent-host/state/lock.ts";
+import { readConfig, type Settings } from "../../src/config.ts";
+import { type Database, openPglite, openPostgres } from "./database.ts";
+import { startDemoModel } from "./demo-model.ts";
+import { LocalHost } from "./local-host.ts";
+import { startNeonBridge } from "./neon-bridge.ts";
+import { loadSecrets } from "./secrets.ts";
+import { miniflareOptions, type WorkerOptions } from "./worker.ts";
+
+export interface StackOptions extends Pick<WorkerOptions, "port" | "log" | "entry"> {
+  dataFolder: string;
+  /** A real server. With none, PGlite keeps the data in `dataFolder`. */
+  databaseUrl?: string;
+  withHost: boolean;
+  withDemoModel: boolean;
+  settings?: Settings;
+}
+
+export interface Stack {
+  url: string;
+  database: Database;
+  host: LocalHost | undefined;
+  /** Serves the bundle that is now on disk. */
+  reloadWorker(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+function checkPortIsFree(port: number): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const probe = createServer().on("error", ({ code }: NodeJS.ErrnoException) =>
+      reject(
+        new Error(
+          `Port ${port} is ${code === "EADDRINUSE" ? "in use" : "not available"}. Set PORT to another.`,
+        ),
+      ),
+    );
+    probe.listen(port, "127.0.0.1", () => probe.close(() => resolve()));
+  });
+}
+
+/** The whole product on loopback. If a part fails to start, those before it are stopped again. */
+export async function startStack(options: StackOptions): Promise<Stack> {
+  const { dataFolder, databaseUrl, log } = options;
+  await checkPortIsFree(options.port);
+  mkdirSync(dataFolder, { recursive: true, mode: 0o700 });
+  const closers: (() => unknown)[] = [
+    lockFolder(dataFolder, "Set ROCKPOOL_DATA to another folder for a second copy."),
+  ];
+  const stop = async (): Promise<void> => {
+    for (const close of closers.splice(0).reverse()) await close();
+  };
+
+  try {
+    const secrets = loadSecrets(dataFolder);
+    const database = await (databaseUrl
+      ? openPostgres(databaseUrl)
+      : openPglite(join(dataFolder, "postgres")));
+    closers.push(() => database.close());
+
+    let host: LocalHost | undefined;
+    // Holding the reply means that the first account's host is online by the time its sign-up answers.
+    const bridge = await startNeonBridge(database, async (statements) => {
+      if (statements.some(({ query }) => query.startsWith('insert into "sign_ins"')))
+        await host?.ensureRunning();
+    });
+    const demo = options.withDemoModel ? await startDemoModel() : undefined;
+    // The host stops after the Worker, so that the Tenant sees a restart and waits for it next time.
+    closers.push(
+      bridge.close,
+      () => demo?.close(),
+      () => host?.stop(),
+    );
+
+    const settings: Settings = {
+      ...secrets,
+      DATABASE_URL: bridge.connectionString,
+      DATABASE_HTTP_ENDPOINT: bridge.url,
+      ALLOW_PRIVATE_URLS: "true",
+      ...(demo && { DEMO_MODEL_URL: demo.url }),
+      ...options.settings,
+    };
+    const signingKeys = readConfig(settings).SIGNING_KEYS;
+    const worker = { ...options, settings, objectsFolder: join(dataFolder, "objects") };
+    const miniflare = new Miniflare(miniflareOptions(worker));
+    closers.push(() => miniflare.dispose().catch(() => {}));
+    const { origin: url, port } = await miniflare.ready;
+
+    if (options.withHost)
+      host = new LocalHost({ home: join(dataFolder, "host"), url, database, signingKeys, log });
+    await host?.ensureRunning();
+    const reloadWorker = (): Promise<void> =>
+      miniflare.setOptions(miniflareOptions({ ...worker, port: Number(port) }));
+    return { url, database, host, reloadWorker, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
