@@ -1,0 +1,12 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { openPglite } from "../../scripts/local/database.ts";
+
+/** Makes the folder for everything that tests write, and in it a migrated PGlite for stacks to copy. */
+export default async function setup(project) {
+  const scratch = mkdtempSync(join(tmpdir(), "rockpool-test-"));
+  if (!process.env.TEST_DATABASE_URL) await (await openPglite(join(scratch, "template"))).close();
+  project.provide("scratch", scratch);
+  return () => rmSync(scratch, { recursive: true, force: true });
+}
