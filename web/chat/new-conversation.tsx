@@ -61,7 +61,7 @@ export function NewConversation(): ReactNode {
       </div>
       <div className="mx-auto w-full max-w-3xl px-3 pb-3 sm:px-6 sm:pb-5">
         <Composer
-          destination={agent ? { agent_id: agent.id } : { model: chosen }}
+          destination={{ model: chosen }}
           onSent={(id) => navigate({ to: "/chat/$id", params: { id } })}
         >
           <div className="relative min-w-0">

@@ -1,12 +1,14 @@
 import { useRef } from "react";
-import type { InputOf } from "../../src/api/routes.ts";
 import { randomText } from "../../src/ids.ts";
 import { refresh } from "../api/cache.ts";
 import { api, isRefusal } from "../api/client.ts";
 import { preloadTranscript } from "./transcript-query.ts";
 
-/** A conversation's id, or how to begin a new one. */
-export type Destination = string | InputOf<"POST /api/conversations", "body">;
+/**
+ * A conversation's id, or the agent with which to begin one. That goes by name, because a first message makes
+ * the agent, and a repeat of the message must still look the same.
+ */
+export type Destination = string | { model: string };
 
 interface Attempt {
   content: string;
