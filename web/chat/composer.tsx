@@ -4,6 +4,7 @@ import { type KeyboardEvent, type ReactNode, type SyntheticEvent, useEffect, use
 import { RockpoolError } from "../../src/errors.ts";
 import { LIMITS } from "../../src/limits.ts";
 import { countCharacters } from "../../src/text/characters.ts";
+import { useAccount } from "../api/queries.ts";
 import { Button } from "../ui/button.tsx";
 import { ErrorNotice } from "../ui/notice.tsx";
 import { readStored, writeStored } from "../ui/storage.ts";
@@ -36,7 +37,7 @@ export function focusComposer(): void {
 
 /** The text stays in the box until the turn is accepted, and survives a visit to another page. */
 export function Composer({ destination, onSent, onStop, children }: ComposerProps): ReactNode {
-  const draftName = `draft.${typeof destination === "string" ? destination : "new"}`;
+  const draftName = `draft.${useAccount().user.id}.${typeof destination === "string" ? destination : "new"}`;
   const [text, setText] = useState<string>(() => readStored("sessionStorage", draftName) ?? "");
   const tooLong = lengthError(text);
   const sendable = text.trim() !== "" && !tooLong;
