@@ -20,18 +20,16 @@ import { transcriptRows } from "./rows.ts";
 import { type Transcript, useTranscript } from "./transcript-query.ts";
 import { type TranscriptHandle, TranscriptView } from "./transcript-view.tsx";
 
-function ConversationActions({ conversation }: { conversation: Conversation }): ReactNode {
-  const navigate = useNavigate();
+interface ActionsProps {
+  conversation: Conversation;
+  onDelete: () => Promise<void>;
+}
+
+function ConversationActions({ conversation, onDelete }: ActionsProps): ReactNode {
   const { id } = conversation;
 
   async function rename(title: string): Promise<void> {
     await api.call("PATCH /api/conversations/{id}", { params: { id }, body: { title } });
-    await refresh("conversations", id);
-  }
-
-  async function remove(): Promise<void> {
-    await api.call("DELETE /api/conversations/{id}", { params: { id } });
-    await navigate({ to: "/chat", replace: true });
     await refresh("conversations", id);
   }
 
@@ -47,7 +45,7 @@ function ConversationActions({ conversation }: { conversation: Conversation }): 
         verb="Delete"
         subject="conversation"
         consequence={`“${titleOf(conversation)}” and its messages are deleted for good.`}
-        action={remove}
+        action={onDelete}
       />
     </>
   );
@@ -113,14 +111,23 @@ function OpenConversation({ transcript }: { transcript: Transcript }): ReactNode
 }
 
 export function ConversationView({ id }: { id: string }): ReactNode {
-  const query = useTranscript(id);
+  const navigate = useNavigate();
+  const deletion = useMutation({
+    mutationFn: async (): Promise<void> => {
+      await api.call("DELETE /api/conversations/{id}", { params: { id } });
+      await navigate({ to: "/chat", replace: true });
+      await refresh("conversations", id);
+    },
+  });
+  // The notice of this tab's own deletion arrives before its answer, and must not read as a loss.
+  const query = useTranscript(id, deletion.isIdle || deletion.isError);
   const missing = hasCode(query.error, "not_found");
 
   if (query.data && !missing) {
     return (
       <>
         <ChatHeader title={titleOf(query.data.conversation)}>
-          <ConversationActions conversation={query.data.conversation} />
+          <ConversationActions conversation={query.data.conversation} onDelete={deletion.mutateAsync} />
         </ChatHeader>
         <OpenConversation transcript={query.data} />
       </>

@@ -18,8 +18,8 @@ async function fetchTranscript(id: string): Promise<Transcript> {
   };
 }
 
-export function useTranscript(id: string): UseQueryResult<Transcript> {
-  return useQuery({ queryKey: ["transcript", id], queryFn: () => fetchTranscript(id) });
+export function useTranscript(id: string, enabled: boolean): UseQueryResult<Transcript> {
+  return useQuery({ queryKey: ["transcript", id], queryFn: () => fetchTranscript(id), enabled });
 }
 
 /** Never fails: a page that then finds nothing cached loads it again and shows the error. */
