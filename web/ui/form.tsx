@@ -25,6 +25,15 @@ function blamedField(error: Error | null): string | null {
   return error instanceof RockpoolError ? error.param : null;
 }
 
+/** The API names a field by its JSON name, and a person knows it by its label. */
+function inFormsWords(error: unknown, form: HTMLFormElement): unknown {
+  if (!(error instanceof RockpoolError) || !error.param) return error;
+  const field = form.elements.namedItem(error.param) as HTMLInputElement | null;
+  const label = field?.labels?.[0]?.textContent;
+  if (!label) return error;
+  return RockpoolError.from({ ...error.detail, message: error.message.replace(`\`${error.param}\``, label) });
+}
+
 /** Runs an action and shows its refusal. Name each field as the API does, and the one at fault gets the focus. */
 export function Form({
   submitLabel,
@@ -34,14 +43,22 @@ export function Form({
   stayOpen,
   children,
 }: FormProps): ReactNode {
-  const submission = useMutation({ mutationFn: action });
+  const submission = useMutation({
+    mutationFn: async (form: HTMLFormElement): Promise<void> => {
+      const data = new FormData(form);
+      try {
+        await action((name) => String(data.get(name) ?? ""));
+      } catch (error) {
+        throw inFormsWords(error, form);
+      }
+    },
+  });
 
   function submit(event: SubmitEvent<HTMLFormElement>): void {
     event.preventDefault();
     if (submission.isPending) return;
     const form = event.currentTarget;
-    const data = new FormData(form);
-    submission.mutate((name) => String(data.get(name) ?? ""), {
+    submission.mutate(form, {
       onSuccess: stayOpen ? undefined : () => onClose?.(),
       onError(error: Error): void {
         const field = form.elements.namedItem(blamedField(error) ?? "");
