@@ -1,6 +1,8 @@
 import { type ReactNode, useState } from "react";
 import type { Setup } from "../../src/api/accounts.ts";
+import { RockpoolError } from "../../src/errors.ts";
 import { MODEL_VARIABLES } from "../../src/variables/model-variables.ts";
+import { cleanValue } from "../../src/variables/values.ts";
 import { refresh } from "../api/cache.ts";
 import { api } from "../api/client.ts";
 import { Dialog } from "../ui/dialog.tsx";
@@ -27,10 +29,27 @@ export function modelSummary({ source, missing }: Setup["model"]): string {
   return begun ? `Still to set: ${missing.join(", ")}.` : "Any provider that speaks OpenAI's format.";
 }
 
-async function saveModel(values: FormValues): Promise<void> {
+/** Runs a step for each variable in turn. A refusal blames `value`, so it is pointed at that variable's field. */
+async function forEachVariable(step: (name: string) => unknown): Promise<void> {
   for (const name of MODEL_VARIABLES) {
-    await api.call("PUT /api/me/env-overrides/{name}", { params: { name }, body: { value: values(name) } });
+    try {
+      await step(name);
+    } catch (error) {
+      if (!(error instanceof RockpoolError) || error.param !== "value") throw error;
+      throw new RockpoolError(error.code, error.message.replace("`value`", `\`${name}\``), { param: name });
+    }
   }
+}
+
+async function saveModel(values: FormValues): Promise<void> {
+  // All are checked first, because a new URL saved beside the old key would send that key to the new provider.
+  await forEachVariable((name) => {
+    if (cleanValue(name, values(name), true) === "")
+      throw new RockpoolError("invalid_request", "`value` must not be empty.", { param: "value" });
+  });
+  await forEachVariable((name) =>
+    api.call("PUT /api/me/env-overrides/{name}", { params: { name }, body: { value: values(name) } }),
+  );
   await refresh("variables");
 }
 
