@@ -17,6 +17,26 @@ type Plugins = Options["rehypePlugins"];
 const MAX_PARSED_CHARACTERS = 200_000;
 const NAMED_FENCE = /(```|~~~) ?\w/;
 
+const HOLDS_BLOCKS = ["root", "blockquote", "listItem", "footnoteDefinition"];
+
+const CONVERSION: Options["remarkRehypeOptions"] = {
+  // Links within the page are not drawn, so a footnote's arrow would lead nowhere.
+  footnoteBackContent: () => [],
+  handlers: {
+    // Left as bare text, a block of HTML would lose its lines and run into its neighbours.
+    html(_state, { value }, parent) {
+      const text = { type: "text", value } as const;
+      if (!HOLDS_BLOCKS.includes(parent?.type ?? "")) return text;
+      return {
+        type: "element",
+        tagName: "p",
+        properties: { className: ["whitespace-pre-wrap"] },
+        children: [text],
+      };
+    },
+  },
+};
+
 let loadedHighlighter: Plugins;
 
 /** The highlighter is a large script, so it is fetched when the first block of code needs it. */
@@ -39,7 +59,12 @@ function useHighlighter(needed: boolean): Plugins {
 const Parsed: NamedExoticComponent<{ text: string }> = memo(function Parsed({ text }): ReactNode {
   const rehypePlugins = useHighlighter(NAMED_FENCE.test(text));
   return (
-    <ReactMarkdown remarkPlugins={[remarkGfm]} rehypePlugins={rehypePlugins} components={ELEMENTS}>
+    <ReactMarkdown
+      remarkPlugins={[remarkGfm]}
+      remarkRehypeOptions={CONVERSION}
+      rehypePlugins={rehypePlugins}
+      components={ELEMENTS}
+    >
       {text}
     </ReactMarkdown>
   );
