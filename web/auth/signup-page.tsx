@@ -1,7 +1,7 @@
 import { Link, useSearch } from "@tanstack/react-router";
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { LIMITS } from "../../src/limits.ts";
-import { api, hasCode } from "../api/client.ts";
+import { api } from "../api/client.ts";
 import { TextField } from "../ui/fields.tsx";
 import { Form, type FormValues } from "../ui/form.tsx";
 import { AuthLayout } from "./auth-layout.tsx";
@@ -10,21 +10,10 @@ import { useEnter } from "./use-enter.ts";
 export function SignupPage(): ReactNode {
   const { next } = useSearch({ from: "/signup" });
   const enter = useEnter(next);
-  const [needsInvite, setNeedsInvite] = useState<boolean>(false);
 
   async function signUp(values: FormValues): Promise<void> {
-    const body = {
-      email: values("email"),
-      password: values("password"),
-      name: values("name"),
-      invite_code: values("invite_code") || undefined,
-    };
-    try {
-      await enter(await api.call("POST /auth/signup", { body }));
-    } catch (error) {
-      if (hasCode(error, "invite_invalid")) setNeedsInvite(true);
-      throw error;
-    }
+    const body = { email: values("email"), password: values("password"), name: values("name") };
+    await enter(await api.call("POST /auth/signup", { body }));
   }
 
   return (
@@ -51,7 +40,6 @@ export function SignupPage(): ReactNode {
           required
         />
         <TextField label="Name (optional)" name="name" autoComplete="name" />
-        {needsInvite && <TextField label="Invite code" name="invite_code" code required autoFocus />}
       </Form>
     </AuthLayout>
   );
