@@ -37,7 +37,7 @@ function Results({ search, onNavigate }: ListProps & { search: string }): ReactN
         <>
           {conversations.length === 0 && (
             <p className="px-3 py-6 text-center text-[0.8125rem] text-muted">
-              {search ? "No conversation matches." : "Your conversations will appear here."}
+              {search ? "No conversation matches." : "No conversations yet."}
             </p>
           )}
           <ul className="space-y-0.5">

@@ -49,7 +49,8 @@ export function AddHostDialog({ onClose }: { onClose: () => void }): ReactNode {
             <CodeBlock title="Join command" text={command} copyLabel="Copy command" wrap />
             <p className="text-xs/5 text-muted">
               It pairs one host, and works until {clockTime(expiresAt)}. Afterwards,{" "}
-              <code>rockpool host run</code> keeps the host online.
+              <code>rockpool host run</code> keeps the host online. In a checkout of Rockpool, write{" "}
+              <code>npm run -s rockpool --</code> for <code>rockpool</code>.
             </p>
             <div role="status">
               <Arrival host={hosts.find(({ id }) => !knownIds.includes(id))} />

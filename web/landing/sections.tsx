@@ -36,7 +36,7 @@ const FEATURES: { icon: LucideIcon; title: string; text: string }[] = [
 ];
 
 const STEPS: { title: string; text: string }[] = [
-  { title: "Pair a host", text: "Paste one command on a laptop, a VPS or a Raspberry Pi." },
+  { title: "Pair a host", text: "Paste one command on a laptop or a server that has Rockpool and Node 20." },
   { title: "Choose a model", text: "Give the address and key of any provider that speaks OpenAI's format." },
   { title: "Send a message", text: "Write in the browser, or point your code at Rockpool." },
 ];
@@ -52,7 +52,7 @@ export function Features(): ReactNode {
           <li key={title} className="bg-raised p-6 sm:p-7">
             <Icon className="size-5 text-accent" />
             <h3 className="mt-4 text-base font-semibold">{title}</h3>
-            <p className="mt-1.5 text-[0.9375rem]/6 text-muted">{text}</p>
+            <p className="mt-1.5 text-[0.9375rem]/6 text-pretty text-muted">{text}</p>
           </li>
         ))}
       </ul>
@@ -93,7 +93,8 @@ export function Limits(): ReactNode {
       <p className="text-[0.9375rem]/6 text-muted">
         The only engine is <code className="text-[0.9em] text-ink">process</code>, which has no isolation: a
         runner can reach everything that the daemon's user can, so run only programs you trust. There are no
-        containers, channels, schedules or budgets.
+        containers, channels, schedules, budgets or billing, and no installer: a host runs Rockpool's command
+        from a checkout.
       </p>
     </section>
   );

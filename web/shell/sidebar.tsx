@@ -18,7 +18,7 @@ function AccountRow(): ReactNode {
       <ErrorNotice error={leaving.error} />
       <div className="flex items-center gap-2 pl-1.5">
         <div className="min-w-0 flex-1 text-[0.8125rem]">
-          <p className="truncate font-medium">{user.name ?? user.slug}</p>
+          <p className="truncate font-medium">{user.name ?? user.email.split("@")[0]}</p>
           <p className="truncate text-xs text-muted" title={user.email}>
             {user.email}
           </p>

@@ -29,7 +29,7 @@ export function CopyButton({ text, label }: { text: string; label: string }): Re
 
   return (
     <span className="relative inline-flex">
-      <IconButton label={label} icon={RESULTS[result].icon} onClick={copy} />
+      <IconButton label={label} icon={RESULTS[result].icon} onClick={copy} className="-outline-offset-2!" />
       <span aria-live="polite" className="sr-only">
         {RESULTS[result].text}
       </span>

@@ -47,7 +47,9 @@ export function Dialog({ title, description, onClose, children }: DialogProps): 
       className="relative m-auto max-h-[calc(100dvh-1.5rem)] w-[min(34rem,100vw-1.5rem)] overflow-y-auto rounded-2xl border bg-raised p-5 shadow-float outline-none motion-safe:animate-rise sm:p-6"
     >
       <Radix.Title className="pr-8 text-lg font-semibold tracking-tight wrap-anywhere">{title}</Radix.Title>
-      <Radix.Description className="mt-1 mb-5 text-muted wrap-anywhere">{description}</Radix.Description>
+      <Radix.Description className="mt-1 mb-5 text-pretty text-muted wrap-anywhere">
+        {description}
+      </Radix.Description>
       {children}
       <IconButton label="Close" icon={X} onClick={onClose} className="absolute top-4 right-4" />
     </Modal>

@@ -17,7 +17,7 @@ function Heading({ description, actions, children }: Omit<HeadedProps, "title">)
     <div className="flex flex-wrap items-end justify-between gap-x-6 gap-y-4">
       <div className="min-w-0 flex-1 basis-72">
         {children}
-        <p className="mt-1.5 max-w-xl text-muted">{description}</p>
+        <p className="mt-1.5 max-w-xl text-pretty text-muted">{description}</p>
       </div>
       {actions && <div className="flex flex-wrap gap-2">{actions}</div>}
     </div>
@@ -65,7 +65,7 @@ export function EmptyState({
         <Icon className="size-5" />
       </span>
       <p className="mt-4 font-semibold">{title}</p>
-      <p className="mt-1 max-w-sm text-muted">{children}</p>
+      <p className="mt-1 max-w-sm text-pretty text-muted">{children}</p>
     </div>
   );
 }
