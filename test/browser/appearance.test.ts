@@ -1,0 +1,160 @@
+import { AxeBuilder } from "@axe-core/playwright";
+import { expect, test } from "vitest";
+import { TestHost } from "../support/host.ts";
+import { startRockpool } from "../support/program.ts";
+import { useWorld } from "../support/world.ts";
+import { DESKTOP, PHONE, useBrowser } from "./support/browser.ts";
+import {
+  button,
+  dialog,
+  expectFocus,
+  gone,
+  heading,
+  link,
+  replies,
+  row,
+  sayAndHold,
+  screenshot,
+  settled,
+} from "./support/page.ts";
+
+const world = useWorld();
+const visit = useBrowser(world);
+
+const SCREENS = { phone: PHONE, desktop: DESKTOP };
+const UNBROKEN = "Llanfairpwllgwyngyll".repeat(12);
+
+/** What scrolls sideways or sticks out. Only code and tables may scroll, each in a box of its own. */
+function findOverflow() {
+  const scrolls = (box) =>
+    box.scrollWidth > box.clientWidth &&
+    (box === document.documentElement || box.matches("main") || getComputedStyle(box).overflowX === "auto");
+  return [...document.querySelectorAll("*")]
+    .filter((box) => scrolls(box) && !box.querySelector(":scope > :is(pre, table)"))
+    .map((box) => box.cloneNode().outerHTML);
+}
+
+/** Checks the page as it stands, in both themes on each screen. */
+async function inspect(page, name: string, screens = Object.keys(SCREENS)) {
+  await gone(page.getByRole("status").filter({ hasText: "Loading" }));
+  for (const screen of screens) {
+    await page.setViewportSize(SCREENS[screen]);
+    for (const colorScheme of ["dark", "light"]) {
+      const look = `${name}-${screen}-${colorScheme}`;
+      await page.emulateMedia({ colorScheme });
+      await screenshot(page, look);
+      expect.soft(await page.evaluate(findOverflow), look).toEqual([]);
+      const axe = new AxeBuilder({ page }).setLegacyMode().options({ resultTypes: ["violations"] });
+      // A theme changes only colours.
+      if (colorScheme === "dark") axe.withRules(["color-contrast", "link-in-text-block"]);
+      const { violations } = await axe.analyze();
+      const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+      expect.soft(found, look).toEqual([]);
+    }
+  }
+}
+
+async function inspectDialog(page, opener: string, name: string, screens?: string[]) {
+  await button(page, opener).click();
+  await dialog(page).waitFor();
+  await inspect(page, name, screens);
+  await page.keyboard.press("Escape");
+  await expectFocus(button(page, opener));
+}
+
+test("the public pages fit and pass axe", async () => {
+  const page = await visit("/");
+  await link(page, "Get started").waitFor();
+  await inspect(page, "landing");
+  await link(page, "Get started").click();
+  await heading(page, "Create your account").waitFor();
+  await inspect(page, "signup");
+  await link(page, "Sign in").click();
+  await heading(page, "Welcome back").waitFor();
+  await inspect(page, "login");
+  await page.goto("/no/such/page");
+  await heading(page, "Page not found").waitFor();
+  await inspect(page, "not-found");
+});
+
+test("the chat fits and passes axe", async () => {
+  const { account, provider } = await world.ready();
+  const page = await visit("/chat", { as: account });
+  await page.getByText("2 of 3 done").waitFor();
+  await inspect(page, "welcome");
+
+  const call = await sayAndHold(page, provider, `Plan a walk to ${UNBROKEN}`);
+  const next = provider.hold();
+  call.toolCall("file_write", { path: "walk.md", content: UNBROKEN }).finish();
+  const last = await next;
+  last.text(`## The plan\n\nLeave at **low tide** with \`boots\`, for ${UNBROKEN}.[^1]\n\n- [x] Map\n\n`);
+  last.text(`| From | To |\n|---|---|\n| Here | ${UNBROKEN} |\n\n[^1]: See [the tables](${world.url}).\n\n`);
+  last.text(`\`\`\`python\ndef walk(miles=3):  # far\n    return "${UNBROKEN}"\n\`\`\``);
+  await replies(page).locator(".hljs-string").waitFor();
+  last.cut();
+  await settled(page);
+  await inspect(page, "chat");
+
+  await page.setViewportSize(PHONE);
+  await inspectDialog(page, "Conversations", "conversation-drawer", ["phone"]);
+  await inspectDialog(page, "Menu", "menu-drawer", ["phone"]);
+  await button(page, "Menu").click();
+  await link(dialog(page), "Hosts").click();
+  await heading(page, "Hosts").waitFor();
+  await gone(dialog(page));
+});
+
+test("the agents and hosts pages fit and pass axe", async () => {
+  const { account } = await world.ready();
+  await TestHost.pair(account, { name: UNBROKEN });
+  await account.ask("Hello");
+  await account.api.call("POST /api/agents", { body: { name: UNBROKEN } });
+  await account.api.call("POST /api/backends", { body: { name: "mine", cmd: ["/srv/mine", UNBROKEN] } });
+  const page = await visit("/agents", { as: account });
+  await row(page, "Agents", "test-host").waitFor();
+  await inspect(page, "agents");
+  await inspectDialog(page, "New agent", "agent-dialog");
+  await inspectDialog(page, "Add a backend", "backend-dialog");
+
+  await link(page, "Hosts").click();
+  await row(page, "Hosts", "Offline").waitFor();
+  await inspect(page, "hosts");
+  await inspectDialog(page, "Add a host", "host-dialog");
+
+  const joining = startRockpool(["host", "join", world.url, "--name", "shed"], { env: new TestHost().env });
+  await page.goto((await joining.says(/(http\S+)\s/))[1]);
+  await button(page, "Approve").waitFor();
+  await inspect(page, "pair");
+  await button(page, "Deny").click();
+  await joining.exited;
+});
+
+test("the settings pages fit and pass axe", async () => {
+  const account = await world.signUp();
+  await account.setVariable("LLM_API_KEY", "sk-a-long-enough-key-4821");
+  await account.setVariable(`${"VERY_LONG_".repeat(5)}NAME`, "1", { backend: "builtin" });
+  const page = await visit("/variables", { as: account });
+  await page.getByText("Still to set").waitFor();
+  await inspect(page, "variables");
+  await inspectDialog(page, "Set a model", "model-dialog");
+
+  await link(page, "API keys").click();
+  await row(page, "API keys", "tests").waitFor();
+  await inspect(page, "keys");
+  await inspectDialog(page, "Revoke tests", "revoke-dialog");
+});
+
+test("the theme follows the system until one is chosen, which then lasts", async () => {
+  const page = await visit("/");
+  const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+  const light = await background();
+  await page.emulateMedia({ colorScheme: "dark" });
+  const dark = await background();
+  expect(dark).not.toBe(light);
+
+  await button(page, "Light theme").click();
+  await page.reload();
+  expect(await background()).toBe(light);
+  await button(page, "System theme").click();
+  expect(await background()).toBe(dark);
+});
