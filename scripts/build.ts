@@ -5,7 +5,7 @@ import { join, relative } from "node:path";
 import { promisify } from "node:util";
 import { ROOT, readIfPresent, say, withCheckout } from "./checkout.mjs";
 
-export const DIST = join(ROOT, "dist");
+const DIST = join(ROOT, "dist");
 export const WORKER_FOLDER = join(DIST, "worker");
 export const HOST_BUNDLE = join(DIST, "host", "rockpool.mjs");
 

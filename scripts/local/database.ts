@@ -8,7 +8,7 @@ export interface Statement {
 }
 
 /** A result as Neon sends it: rows as arrays, and every value as Postgres wrote it. */
-export interface RawResult {
+interface RawResult {
   fields: { name: string; dataTypeID: number }[];
   rows: (string | null)[][];
   rowCount: number | null;

@@ -2,16 +2,19 @@ import { mkdirSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { Miniflare } from "miniflare";
+import type { LoopbackServer } from "../../agent-host/net/loopback.ts";
 import { lockFolder } from "../../agent-host/state/lock.ts";
 import { readConfig, type Settings } from "../../src/config.ts";
 import { type Database, openPglite, openPostgres } from "./database.ts";
 import { startDemoModel } from "./demo-model.ts";
+import { startEdge } from "./edge.ts";
 import { LocalHost } from "./local-host.ts";
 import { startNeonBridge } from "./neon-bridge.ts";
 import { loadSecrets } from "./secrets.ts";
 import { miniflareOptions, type WorkerOptions } from "./worker.ts";
 
-export interface StackOptions extends Pick<WorkerOptions, "port" | "log" | "entry"> {
+export interface StackOptions extends Pick<WorkerOptions, "log" | "entry"> {
+  port: number;
   dataFolder: string;
   /** A real server. With none, PGlite keeps the data in `dataFolder`. */
   databaseUrl?: string;
@@ -68,11 +71,13 @@ export async function startStack(options: StackOptions): Promise<Stack> {
         await host?.ensureRunning();
     });
     const demo = options.withDemoModel ? await startDemoModel() : undefined;
-    // The host stops after the Worker, so that the Tenant sees a restart and waits for it next time.
+    // The host and the edge stop after the Worker, so that the Tenant sees a restart and waits for the host next time.
+    let edge: LoopbackServer | undefined;
     closers.push(
       bridge.close,
       () => demo?.close(),
       () => host?.stop(),
+      () => edge?.close(),
     );
 
     const settings: Settings = {
@@ -84,16 +89,17 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       ...options.settings,
     };
     const signingKeys = readConfig(settings).SIGNING_KEYS;
-    const worker = { ...options, settings, objectsFolder: join(dataFolder, "objects") };
+    const worker = { ...options, port: 0, settings, objectsFolder: join(dataFolder, "objects") };
     const miniflare = new Miniflare(miniflareOptions(worker));
     closers.push(() => miniflare.dispose().catch(() => {}));
-    const { origin: url, port } = await miniflare.ready;
+    worker.port = Number((await miniflare.ready).port);
+    edge = await startEdge({ port: options.port, workerPort: worker.port });
+    const { url } = edge;
 
     if (options.withHost)
       host = new LocalHost({ home: join(dataFolder, "host"), url, database, signingKeys, log });
     await host?.ensureRunning();
-    const reloadWorker = (): Promise<void> =>
-      miniflare.setOptions(miniflareOptions({ ...worker, port: Number(port) }));
+    const reloadWorker = (): Promise<void> => miniflare.setOptions(miniflareOptions(worker));
     return { url, database, host, reloadWorker, stop };
   } catch (error) {
     await stop();
