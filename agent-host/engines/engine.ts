@@ -1,7 +1,7 @@
 import type { BackendDefinition } from "../../src/api/backends.ts";
 
 /** Where a runner finds things, as seen from inside it. */
-export interface Place {
+interface Place {
   home: string;
   port: number;
   path: string;

@@ -1,7 +1,7 @@
 import { NeonDbError } from "@neondatabase/serverless";
 import { DrizzleQueryError } from "drizzle-orm";
 
-export function postgresFailure(error: unknown): NeonDbError | undefined {
+function postgresFailure(error: unknown): NeonDbError | undefined {
   const cause = error instanceof DrizzleQueryError ? error.cause : error;
   return cause instanceof NeonDbError ? cause : undefined;
 }

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { ErrorDetailSchema } from "../api/fields.ts";
 import { Progress } from "../api/runners.ts";
 
-export const TokenCount = z.number().int().min(0).max(2_000_000_000);
+const TokenCount = z.number().int().min(0).max(2_000_000_000);
 
 export const Usage = z.object({ tokens_in: TokenCount, tokens_out: TokenCount });
 export type Usage = z.infer<typeof Usage>;

@@ -45,7 +45,7 @@ export function resolveVariable<Variable extends StoredVariable>(
 }
 
 /** Where an agent's model calls go. A string is a literal; a variable still has to be opened. */
-export interface ModelRoute<Variable> {
+interface ModelRoute<Variable> {
   baseUrl: Variable | string;
   key: Variable;
   model: Variable | string;

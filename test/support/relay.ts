@@ -47,7 +47,7 @@ export async function startRelay(target: string) {
       [far, near],
     ]) {
       from.on("data", (bytes) => connection.isStalled || to.write(bytes));
-      from.on("close", () => connection.isStalled || to.end());
+      from.on("close", () => connection.isStalled || to.destroySoon());
       from.on("error", () => {});
     }
   });

@@ -6,7 +6,7 @@ export const KEEPALIVE_COMMENT = ": keep-alive\n\n";
 /** Well inside the promised ten seconds. */
 export const KEEPALIVE_MS = 4_000;
 
-export const EVENT_STREAM_HEADERS = {
+const EVENT_STREAM_HEADERS = {
   "Content-Type": "text/event-stream; charset=utf-8",
   "X-Accel-Buffering": "no",
 };

@@ -16,7 +16,7 @@ interface Callers {
 }
 
 /** A request that has passed its route's access check and schemas. */
-export type Call<Name extends RouteName> = Callers[Routes[Name]["access"]] & {
+type Call<Name extends RouteName> = Callers[Routes[Name]["access"]] & {
   c: AppContext;
   params: Record<ParamNames<Name>, string>;
   query: OutputOf<Name, "query">;

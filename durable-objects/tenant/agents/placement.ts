@@ -29,7 +29,7 @@ export function onlineHostFor(tenant: TenantContext, agent: AgentRow): HostRow |
   return host;
 }
 
-export function hostOffline(tenant: TenantContext, agent: AgentRow, origin: string): RockpoolError {
+function hostOffline(tenant: TenantContext, agent: AgentRow, origin: string): RockpoolError {
   const join = `rockpool host join ${origin}`;
   const names = candidatesFor(tenant, agent)
     .map((host) => `"${host.name}"`)

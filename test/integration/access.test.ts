@@ -1,0 +1,220 @@
+import { expect, test } from "vitest";
+import { ROUTES } from "../../src/api/routes.ts";
+import { addBackend } from "../support/backend.ts";
+import { newIdentity, PROTOCOL, scriptedHost } from "../support/scripted-host.ts";
+import { openSocket } from "../support/socket.ts";
+import { useWorld } from "../support/world.ts";
+
+const world = useWorld();
+
+/** Everything of the victim's carries this in its name. */
+const MARK = "victim";
+
+type Case =
+  /** Anyone may call it. */
+  | { open: true }
+  /** It needs a token in its body, which a stranger does not have. */
+  | { stranger: object }
+  /** Another tenant names the victim's object, and is told that there is none. */
+  | { foreign: string; body?: object; query?: string; headers?: object; status?: number; asHost?: true }
+  /** It can only concern the caller's own tenant, so another's call succeeds, and shows and changes nothing of the victim's. */
+  | { own: string; body?: object }
+  /** A socket that concerns the caller's own tenant. */
+  | { socket: "member" | "host" };
+
+/** A case for each route. `foreign` and `own` hold the value of the path's parameter, if it has one. */
+function casesFor({ agent, conversation, turn, host, key, code }): Record<string, Case> {
+  const { identity } = newIdentity();
+  const messages = [{ role: "user", content: "Hi" }];
+  return {
+    "GET /healthz": { open: true },
+    "GET /readyz": { open: true },
+    "GET /openapi.json": { open: true },
+    "POST /auth/signup": { open: true },
+    "POST /auth/login": { stranger: { email: `${MARK}@example.com`, password: "a wrong guess" } },
+    "POST /auth/logout": { open: true },
+    "GET /auth/me": { own: "" },
+    "GET /api/setup": { own: "" },
+    "GET /api/keys": { own: "" },
+    "POST /api/keys": { own: "", body: { name: "mine" } },
+    "DELETE /api/keys/{id}": { foreign: key },
+    "GET /api/me/env-overrides": { own: "" },
+    "PUT /api/me/env-overrides/{name}": { foreign: "LLM_MODEL", body: { value: "mine", agent } },
+    "DELETE /api/me/env-overrides/{name}": { foreign: "LLM_MODEL", query: `?agent=${agent}` },
+    "GET /api/admin/shared-env": { own: "" },
+    "PUT /api/admin/shared-env/{name}": { own: "LLM_API_KEY", body: { shared: true } },
+    "GET /api/hosts": { own: "" },
+    "PATCH /api/hosts/{id}": { foreign: host, body: { name: "mine" } },
+    "DELETE /api/hosts/{id}": { foreign: host },
+    "POST /api/hosts/join-tokens": { own: "" },
+    "GET /api/hosts/pairings/{code}": { foreign: code },
+    "POST /api/hosts/pairings/{code}/approve": { foreign: code },
+    "POST /api/hosts/pairings/{code}/deny": { foreign: code },
+    "POST /host/join": {
+      stranger: { ...identity, token: "rpj1.k1.made.up.00000000000000000000000000000000" },
+    },
+    "POST /host/pairings": { open: true },
+    "POST /host/pairings/poll": {
+      stranger: { poll_token: `rpp1.k1.${code}.up.00000000000000000000000000000000` },
+    },
+    "GET /host/link": { socket: "host" },
+    "POST /host/gateway/v1/chat/completions": {
+      foreign: "",
+      asHost: true,
+      body: { messages },
+      headers: { "rockpool-agent": agent, "rockpool-turn": turn },
+    },
+    "GET /api/backends": { own: "" },
+    "POST /api/backends": { own: "", body: { name: "mine", cmd: ["true"] } },
+    "PUT /api/backends/{name}": {
+      foreign: `${MARK}-backend`,
+      body: { name: `${MARK}-backend`, cmd: ["true"] },
+    },
+    "DELETE /api/backends/{name}": { foreign: `${MARK}-backend` },
+    "GET /api/agents": { own: "" },
+    "POST /api/agents": { foreign: "", body: { name: "my agent", host }, status: 400 },
+    "GET /api/agents/{agent}": { foreign: agent },
+    "PATCH /api/agents/{agent}": { foreign: agent, body: { instructions: "mine" } },
+    "DELETE /api/agents/{agent}": { foreign: agent },
+    "GET /api/runners": { own: "" },
+    "POST /api/runners/{model}/start": { foreign: agent },
+    "DELETE /api/runners/{model}": { foreign: agent },
+    "PUT /api/runners/{model}/idle": { foreign: agent, body: { idle_seconds: 1 } },
+    "GET /api/runners/{model}/progress": { foreign: agent },
+    "GET /api/conversations": { own: "" },
+    "POST /api/conversations": { foreign: "", body: { agent_id: agent } },
+    "GET /api/conversations/{id}": { foreign: conversation },
+    "PATCH /api/conversations/{id}": { foreign: conversation, body: { title: "mine" } },
+    "DELETE /api/conversations/{id}": { foreign: conversation },
+    "GET /api/conversations/{id}/messages": { foreign: conversation },
+    "POST /api/conversations/{id}/messages": {
+      foreign: conversation,
+      body: { role: "user", content: "mine" },
+    },
+    "POST /api/conversations/{id}/retry": { foreign: conversation },
+    "POST /api/turns": { foreign: "", body: { conversation_id: conversation, message: "mine" } },
+    "GET /api/turns/{id}": { foreign: turn },
+    "GET /api/turns/{id}/events": { foreign: turn },
+    "POST /api/turns/{id}/cancel": { foreign: turn },
+    "GET /api/live": { socket: "member" },
+    "GET /v1/models": { own: "" },
+    "GET /v1/models/{model}": { foreign: `${MARK}-agent` },
+    "POST /v1/chat/completions": {
+      foreign: "",
+      body: { model: "builtin", messages },
+      headers: { "rockpool-conversation": conversation },
+    },
+  };
+}
+
+async function makeVictim() {
+  const { account, provider } = await world.ready({ name: `${MARK}-host` });
+  await world.signUp(`${MARK}@example.com`);
+  await addBackend(account, { name: `${MARK}-backend` });
+  await account.setVariable(`${MARK.toUpperCase()}_NOTE`, "private");
+  const { agent } = await account.api.call("POST /api/agents", { body: { name: `${MARK}-agent` } });
+  const { key } = await account.api.call("POST /api/keys", { body: { name: `${MARK}-key` } });
+  const conversation = await account.newConversation(agent.name);
+  const turn = await account.submit(`${MARK}'s words`, { conversation_id: conversation });
+  await account.finished(turn);
+  const { pairing } = (
+    await world.send("POST /host/pairings", { body: newIdentity().identity, headers: PROTOCOL })
+  ).json;
+  await account.send(`POST /api/hosts/pairings/${pairing.code}/approve`);
+  const ids = {
+    agent: agent.id,
+    conversation,
+    turn,
+    host: (await account.hosts())[0].id,
+    key: key.id,
+    code: pairing.code,
+  };
+
+  const listings = [
+    "agents",
+    "backends",
+    "keys",
+    "hosts",
+    "me/env-overrides",
+    "conversations",
+    `conversations/${conversation}`,
+  ];
+  const snapshot = async () => {
+    const texts = await Promise.all(
+      listings.map(async (listing) => (await account.send(`GET /api/${listing}`)).text),
+    );
+    return [provider.calls.length, ...texts.map((text) => text.replace(/"last_seen_at":\d+/g, ""))];
+  };
+  return { account, ids, snapshot };
+}
+
+test("every route in the OpenAPI document refuses a stranger and another tenant", async () => {
+  const victim = await makeVictim();
+  const cases = casesFor(victim.ids);
+  const { paths } = (await world.send("GET /openapi.json")).json;
+  const documented = Object.entries(paths).flatMap(([path, methods]) =>
+    Object.entries(methods).map(([method, { security }]) => ({
+      route: `${method.toUpperCase()} ${path}`,
+      isPublic: security.length === 0,
+    })),
+  );
+  expect(documented.map(({ route }) => route).sort(), "each route needs a case").toEqual(
+    Object.keys(cases).sort(),
+  );
+
+  const other = await world.signUp();
+  const otherHost = await scriptedHost(other);
+  const otherLink = await otherHost.connect();
+  const asHost = { ...otherHost.headers, "rockpool-gateway-secret": otherHost.secret };
+  const revoked = await victim.account.api.call("POST /api/keys", { body: { name: "revoked" } });
+  await victim.account.send(`DELETE /api/keys/${revoked.key.id}`);
+  const strangers = [
+    {},
+    { authorization: "Bearer made-up" },
+    { authorization: `Bearer ${revoked.secret}` },
+    { authorization: `Bearer ${other.key.replace(other.tenantId, victim.account.tenantId)}` },
+    { authorization: otherHost.headers.authorization.replace(other.tenantId, victim.account.tenantId) },
+  ];
+  const before = await victim.snapshot();
+
+  for (const { route, isPublic } of documented) {
+    const given = cases[route];
+    expect(isPublic, `${route} is public`).toBe("open" in given || "stranger" in given);
+    if ("open" in given) continue;
+    if ("stranger" in given) {
+      expect((await world.send(route, { body: given.stranger, headers: PROTOCOL })).status, route).toBe(401);
+      continue;
+    }
+
+    const target = route.replace(/\{\w+\}/, given.foreign ?? given.own) + (given.query ?? "");
+    const isForHosts = given.asHost || given.socket === "host";
+    const wrongKind = isForHosts ? { authorization: `Bearer ${victim.account.key}` } : otherHost.headers;
+    for (const credential of [...strangers, wrongKind]) {
+      const headers = { ...PROTOCOL, ...given.headers, ...credential };
+      const refusal = given.socket
+        ? (await openSocket(world.url + target.slice(4), headers)).refusal
+        : await world.send(target, { body: given.body, headers });
+      expect([refusal?.status, refusal?.error.type], `${route} for a stranger`).toEqual([
+        401,
+        "authentication_error",
+      ]);
+    }
+    if (given.socket) continue;
+
+    const response = await other.send(target, given.body, { ...given.headers, ...(given.asHost && asHost) });
+    expect(response.status, `${route} for another tenant: ${response.text}`).toBe(
+      "own" in given ? 200 : (given.status ?? 404),
+    );
+    expect(response.text.toLowerCase(), route).not.toContain(MARK);
+    if ("own" in given)
+      expect(() => ROUTES[route].response.parse(response.json), `${route} keeps its contract`).not.toThrow();
+  }
+  expect(await victim.snapshot()).toEqual(before);
+
+  const page = await openSocket(`${world.url}/api/live`, { cookie: other.cookie });
+  const turn = await victim.account.submit("Watch this", { conversation_id: victim.ids.conversation });
+  await victim.account.finished(turn);
+  page.send({ type: "watch", turn, after: 0 });
+  await page.take("gone");
+  expect([page.received, otherLink.received]).toEqual([[], []]);
+});
