@@ -1,5 +1,6 @@
 import OpenAI from "openai";
 import { describe, expect, test } from "vitest";
+import { sendJson } from "../../agent-host/net/loopback.ts";
 import { startProvider, USAGE } from "../support/provider.ts";
 import { startRelay } from "../support/relay.ts";
 import { useWorld } from "../support/world.ts";
@@ -228,6 +229,27 @@ test("a stream that ends with [DONE] and no finish reason is complete", async ()
   const { account, provider } = await world.ready();
   provider.answer = (call) => call.text("Fine").response.end("data: [DONE]\n\n");
   expect(await account.ask("Hi")).toBe("Fine");
+});
+
+test("a provider that ignores `stream` still gives its text and tool calls", async () => {
+  const { account, provider } = await world.ready();
+  const tool_calls = [{ id: "a", type: "function", function: { name: "file_list", arguments: "{}" } }];
+  provider.answer = (call) => {
+    const isFirst = provider.calls.length === 1;
+    const choice = {
+      index: 0,
+      message: isFirst ? { content: null, tool_calls } : { content: call.lastText },
+      finish_reason: isFirst ? "tool_calls" : "stop",
+    };
+    sendJson(call.response, 200, { choices: [choice], usage: USAGE });
+  };
+  expect(await account.ask("Hi")).toBe("The folder is empty.");
+});
+
+test("a base URL that serves a web page is named as the fault", async () => {
+  const { account, provider } = await world.ready();
+  provider.answer = (call) => call.response.writeHead(200, { "content-type": "text/html" }).end("<html>");
+  await expect(account.ask("Hi")).rejects.toThrow("was not a chat completion. Check the base URL");
 });
 
 test("a silent agent's stream carries comments, before its first byte and after", async () => {

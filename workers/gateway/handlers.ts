@@ -1,17 +1,15 @@
 import type { modelCalls } from "../../src/db/schema.ts";
-import { RockpoolError } from "../../src/errors.ts";
 import { newId } from "../../src/ids.ts";
-import { LIMITS } from "../../src/limits.ts";
 import { logFailure } from "../../src/log.ts";
-import { parseCompletion, StreamWatch, usageOf } from "../../src/openai/stream-watch.ts";
+import { StreamWatch, usageOf } from "../../src/openai/stream-watch.ts";
 import { GATEWAY_HEADERS } from "../../src/protocol/frames.ts";
-import { readAtMost } from "../../src/text/bytes.ts";
 import { chunksOf } from "../../src/text/lines.ts";
 import type { Usage } from "../../src/turns/events.ts";
 import { sha256 } from "../auth/tokens.ts";
 import { eventStream, watchClient } from "../http/event-stream.ts";
 import type { Handlers } from "../http/router.ts";
 import { askAsSystem } from "../tenant-client.ts";
+import { asStream, readCompletion } from "./completion.ts";
 import { callProvider } from "./provider.ts";
 import { Redactor } from "./redact.ts";
 
@@ -44,20 +42,6 @@ async function* relay(
     await record(watch.isComplete ? "completed" : "cut", watch.usage);
   }
   yield ending + redactor.flush();
-}
-
-async function readCompletion(
-  response: Response,
-  redactor: Redactor,
-): Promise<{ text: string; usage: Usage | null }> {
-  const { bytes } = await readAtMost(chunksOf(response.body), LIMITS.replyBytes);
-  const text = redactor.whole(new TextDecoder().decode(bytes));
-  const completion = parseCompletion(text);
-  if (completion.choices) return { text, usage: usageOf(completion) };
-  throw new RockpoolError(
-    "provider_error",
-    "The model provider's answer was not a chat completion. Check the base URL: it often ends in /v1.",
-  );
 }
 
 export const gatewayHandlers = {
@@ -105,8 +89,9 @@ export const gatewayHandlers = {
       if (response.body && response.headers.get("content-type")?.includes("event-stream")) {
         return eventStream(c, relay(response.body, redactor, record), left);
       }
-      const { text, usage } = await readCompletion(response, redactor);
-      await record("completed", usage);
+      const { text, completion } = await readCompletion(response, redactor);
+      await record("completed", usageOf(completion));
+      if (body.stream) return c.body(asStream(completion), 200, { "Content-Type": "text/event-stream" });
       return c.body(text, 200, { "Content-Type": "application/json" });
     } catch (error) {
       await record("failed", null);

@@ -1,0 +1,83 @@
+import { expect, test } from "vitest";
+import { newIdentity, PROTOCOL } from "../support/scripted-host.ts";
+import { useWorld } from "../support/world.ts";
+
+/** The production bundle, with a clock that a test can move and a way to ring a Tenant's alarm now. */
+const CLOCK_ENTRY = `
+import app, { Tenant as Deployed } from "./index.js";
+export { Pairing } from "./index.js";
+export class Tenant extends Deployed {
+  ring() { return this.alarm(); }
+  heldPages() { return this.ctx.storage.sql.exec("select count(*) as pages from turn_pages").one().pages; }
+}
+const realNow = Date.now;
+let ahead = 0;
+Date.now = () => realNow() + ahead;
+export default {
+  async fetch(request, env, ctx) {
+    if (!request.url.endsWith("/api/test-clock")) return app.fetch(request, env, ctx);
+    const { minutes, tenant } = await request.json();
+    ahead = minutes * 60000;
+    await env.TENANT.getByName(tenant).ring();
+    return Response.json({ heldPages: await env.TENANT.getByName(tenant).heldPages() });
+  },
+};`;
+
+const world = useWorld({ entry: CLOCK_ENTRY });
+
+/** Runs `work` with the stack's clock ahead. */
+async function later(account, minutes: number, work: (state: { heldPages: number }) => Promise<void> | void) {
+  const setClock = async (minutes) =>
+    (await world.send("POST /api/test-clock", { body: { minutes, tenant: account.tenantId } })).json;
+  try {
+    await work(await setClock(minutes));
+  } finally {
+    await setClock(0);
+  }
+}
+
+test("an old turn leaves the Tenant, and is read from Postgres by its owner alone", async () => {
+  const { account, provider } = await world.ready();
+  const body = { model: "builtin", messages: [{ role: "user", content: "Hi \0" }] };
+  const ask = () => account.send("POST /v1/chat/completions", body, { "idempotency-key": "once" });
+  const first = await ask();
+  const id = first.headers.get("rockpool-turn");
+  const [turn, events, other] = [await account.turn(id), await account.events(id), await world.signUp()];
+
+  await later(account, 4, ({ heldPages }) => expect(heldPages).toBeGreaterThan(0));
+  await later(account, 23 * 60, async ({ heldPages }) => {
+    expect(heldPages).toBe(0);
+    expect([await account.turn(id), await account.events(id, 1)]).toEqual([turn, events.slice(1)]);
+    expect((await ask()).text).toBe(first.text);
+    for (const route of [`GET /api/turns/${id}`, `GET /api/turns/${id}/events`])
+      expect((await other.send(route)).status).toBe(404);
+  });
+  expect(provider.calls).toHaveLength(1);
+
+  await later(account, 25 * 60, () => {});
+  expect((await ask()).headers.get("rockpool-turn")).not.toBe(id);
+  expect(provider.calls).toHaveLength(2);
+});
+
+test("a pairing code lasts ten minutes, a join token an hour, and a sign-in a week", async () => {
+  const account = await world.signUp();
+  const { identity } = newIdentity();
+  const { pairing } = (await world.send("POST /host/pairings", { body: identity, headers: PROTOCOL })).json;
+  const tokens = await Promise.all([1, 2].map(() => account.api.call("POST /api/hosts/join-tokens")));
+
+  for (const [minutes, statusOf] of [
+    [10, () => account.send(`GET /api/hosts/pairings/${pairing.code}`)],
+    [
+      60,
+      () =>
+        world.send("POST /host/join", {
+          body: { ...identity, token: tokens.pop().token },
+          headers: PROTOCOL,
+        }),
+    ],
+    [7 * 24 * 60, () => world.send("GET /auth/me", { headers: { cookie: account.cookie } })],
+  ]) {
+    await later(account, minutes - 2, async () => expect((await statusOf()).status).toBe(200));
+    await later(account, minutes, async () => expect([401, 404, 410]).toContain((await statusOf()).status));
+  }
+});
