@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 import { Command } from "commander";
 import { messageOf, RockpoolError } from "../src/errors.ts";
 import { VERSION } from "../src/version.ts";

@@ -1,6 +1,15 @@
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { join, relative } from "node:path";
 import { promisify } from "node:util";
 import { ROOT, readIfPresent, say, withCheckout } from "./checkout.mjs";
@@ -37,11 +46,12 @@ async function buildHost(): Promise<void> {
     target: "node20",
     // The CommonJS packages in the bundle call `require` for Node's own modules.
     banner: {
-      js: '#!/usr/bin/env node\nimport { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);',
+      js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);',
     },
     logLevel: "silent",
   });
   await esbuild.stop();
+  chmodSync(HOST_BUNDLE, 0o755);
 }
 
 export const TARGETS = {

@@ -77,7 +77,7 @@ export async function forwardModelCall(call: ModelCall, response: ServerResponse
   const abandon = new AbortController();
   const abort = (): void => abandon.abort();
   const note = (failure: RockpoolError | undefined): void => {
-    if (turn && !left.aborted) turn.modelFailure = failure;
+    if (turn && !left.aborted && turn.modelFailure?.code !== "turn_interrupted") turn.modelFailure = failure;
   };
   left.addEventListener("abort", abort);
   turn?.signal.addEventListener("abort", abort);

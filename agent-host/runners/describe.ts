@@ -13,9 +13,8 @@ export function describeRunner(spec: AgentSpec, gatewayUrl: string, token: strin
       LLM_MODEL: spec.model,
     };
     const fill = (template: string): string =>
-      template.replace(
-        /\$\{(\w+)\}/g,
-        (whole, name: string) => (Object.hasOwn(given, name) && given[name]) || whole,
+      template.replace(/\$\{(\w+)\}/g, (whole, name: string) =>
+        Object.hasOwn(given, name) ? String(given[name]) : whole,
       );
     const { name, cmd = [], extra_env, api_key_env } = spec.backend;
     const extra = Object.fromEntries(Object.entries(extra_env).map(([key, value]) => [key, fill(value)]));
