@@ -50,7 +50,7 @@ export function AddHostDialog({ onClose }: { onClose: () => void }): ReactNode {
             <p className="text-xs/5 text-muted">
               It pairs one host, and works until {clockTime(expiresAt)}. Afterwards,{" "}
               <code>rockpool host run</code> keeps the host online. In a checkout of Rockpool, write{" "}
-              <code>npm run -s rockpool --</code> for <code>rockpool</code>.
+              <code className="whitespace-nowrap">npm run -s rockpool --</code> for <code>rockpool</code>.
             </p>
             <div role="status">
               <Arrival host={hosts.find(({ id }) => !knownIds.includes(id))} />
