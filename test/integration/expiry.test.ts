@@ -2,11 +2,12 @@ import { expect, test } from "vitest";
 import { newIdentity, PROTOCOL } from "../support/scripted-host.ts";
 import { useWorld } from "../support/world.ts";
 
-/** The production bundle, with a clock that a test can move and a way to ring a Tenant's alarm now. */
+/** The production bundle, with a clock that a test can move and a way to read and ring a Tenant's alarm. */
 const CLOCK_ENTRY = `
 import app, { Tenant as Deployed } from "./index.js";
 export { Pairing } from "./index.js";
 export class Tenant extends Deployed {
+  nextAlarm() { return this.ctx.storage.getAlarm(); }
   ring() { return this.alarm(); }
   heldPages() { return this.ctx.storage.sql.exec("select count(*) as pages from turn_pages").one().pages; }
 }
@@ -15,6 +16,7 @@ let ahead = 0;
 Date.now = () => realNow() + ahead;
 export default {
   async fetch(request, env, ctx) {
+    if (request.url.endsWith("/api/test-alarm")) return Response.json(await env.TENANT.getByName(await request.text()).nextAlarm());
     if (!request.url.endsWith("/api/test-clock")) return app.fetch(request, env, ctx);
     const { minutes, tenant } = await request.json();
     ahead = minutes * 60000;
@@ -35,6 +37,19 @@ async function later(account, minutes: number, work: (state: { heldPages: number
     await setClock(0);
   }
 }
+
+test("a Tenant has an alarm while it has work, and none once it is idle", async () => {
+  const { account, provider } = await world.ready();
+  const nextAlarm = async () => (await world.send("POST /api/test-alarm", { body: account.tenantId })).json;
+  expect(await nextAlarm()).toBeNull();
+  const held = provider.hold();
+  const id = await account.submit("Hi");
+  const call = await held;
+  await expect.poll(nextAlarm).toEqual(expect.any(Number));
+  call.text("Bye").finish();
+  await expect.poll(() => world.sql("select status from turns where id = $1", id)).toEqual([["completed"]]);
+  await expect.poll(nextAlarm).toBeNull();
+});
 
 test("an old turn leaves the Tenant, and is read from Postgres by its owner alone", async () => {
   const { account, provider } = await world.ready();
