@@ -1,5 +1,4 @@
 import {
-  InvalidResponseDataError,
   jsonSchema,
   type LanguageModel,
   stepCountIs,
@@ -23,7 +22,7 @@ interface LoopOptions {
   input: ChatInput;
   signal: AbortSignal;
   emit(event: RunEvent): void;
-  /** Called after tools have acted, so that a crash cannot make the agent forget that they did. */
+  /** Called after a tool has acted, so that a crash cannot make the agent forget that it did. */
   checkpoint(): Promise<void>;
 }
 
@@ -108,11 +107,6 @@ function modelError(failure: unknown): RockpoolError {
   return new RockpoolError("provider_error", `The model's reply could not be read: ${truncate(said, 1_000)}`);
 }
 
-/** Some providers end with `[DONE]` alone. The gateway is the judge of whether a stream was cut. */
-function isMissingFinishReason(error: unknown): boolean {
-  return InvalidResponseDataError.isInstance(error) && error.message.includes("without a finish reason");
-}
-
 /** Calls the model and runs the agent's tools until the model has answered, or wants one of the caller's tools. */
 export async function runLoop({
   model,
@@ -127,6 +121,7 @@ export async function runLoop({
   // A caller that forces or forbids tool calls means its own tools.
   const offersOwn = (input.tool_choice ?? "auto") === "auto";
   const narrator = new Narrator(emit, isCallers);
+  const failed = new AbortController();
   const { fullStream } = streamText({
     model,
     prompt: "(replaced by the session's messages)",
@@ -135,7 +130,7 @@ export async function runLoop({
       stepCountIs(MAX_STEPS),
       ({ steps }) => steps.at(-1)?.toolCalls.some(({ toolName }) => isCallers(toolName)) ?? false,
     ],
-    abortSignal: signal,
+    abortSignal: AbortSignal.any([signal, failed.signal]),
     maxRetries: 0,
     onError: () => {},
   });
@@ -143,16 +138,17 @@ export async function runLoop({
   let reason: FinishReason = "stop";
   try {
     for await (const part of fullStream) {
-      if (part.type === "error" && !isMissingFinishReason(part.error)) throw part.error;
+      if (part.type === "error") throw part.error;
       narrator.tell(part);
+      if (part.type === "tool-result") await checkpoint();
       if (part.type !== "finish-step") continue;
-      if (part.finishReason === "tool-calls") await checkpoint();
       // A last step that still wanted tools was stopped by the step limit.
       const isShort = part.finishReason === "length" || part.finishReason === "tool-calls";
       reason = isShort ? "length" : part.finishReason === "content-filter" ? "content_filter" : "stop";
       if (narrator.calledCaller && part.finishReason !== "length") reason = "tool_calls";
     }
   } catch (error) {
+    failed.abort();
     return endedBy(modelError(error));
   }
   return completed(reason);

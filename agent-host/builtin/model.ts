@@ -2,7 +2,9 @@ import { createOpenAICompatible } from "@ai-sdk/openai-compatible";
 import type { LanguageModel } from "ai";
 import { errorFromResponse } from "../../src/errors.ts";
 import type { ChatMessage } from "../../src/openai/chat.ts";
+import { StreamWatch } from "../../src/openai/stream-watch.ts";
 import { GATEWAY_HEADERS } from "../../src/protocol/frames.ts";
+import { serverEvent } from "../../src/text/sse.ts";
 import type { History } from "../sessions/session.ts";
 import type { BuiltinRequest } from "./contract.ts";
 
@@ -10,6 +12,22 @@ interface GatewayAccess {
   url: string;
   token: string;
   model: string;
+}
+
+/** Some providers end with `[DONE]` alone, which the SDK takes for a failure. */
+function ensureFinishReason(): TransformStream<Uint8Array, Uint8Array> {
+  const watch = new StreamWatch();
+  const decoder = new TextDecoder();
+  return new TransformStream({
+    transform(chunk, controller) {
+      watch.feed(decoder.decode(chunk, { stream: true }));
+      controller.enqueue(chunk);
+    },
+    flush(controller) {
+      if (!watch.isComplete || watch.sawFinishReason) return;
+      controller.enqueue(Buffer.from(serverEvent({ choices: [{ delta: {}, finish_reason: "stop" }] })));
+    },
+  });
 }
 
 /**
@@ -34,7 +52,7 @@ export function gatewayModel(
     for (;;) {
       const messages = [...history.messages(), ...body.messages.slice(1)];
       const response = await fetch(url, { ...init, body: JSON.stringify({ ...body, ...given, messages }) });
-      if (response.ok) return response;
+      if (response.ok) return new Response(response.body?.pipeThrough(ensureFinishReason()), response);
       const error = errorFromResponse(response.status, await response.text());
       if (error.code !== "context_length_exceeded" || !history.showLess()) throw error;
     }

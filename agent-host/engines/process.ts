@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { dirname } from "node:path";
@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 import { RockpoolError } from "../../src/errors.ts";
 import { delay } from "../../src/time.ts";
 import type { Container, Engine, Launch } from "./engine.ts";
+import { killWithParent } from "./watchdog.ts";
 
 const LOG_UNITS = 4_000;
 const LOG_LINES = 20;
@@ -36,17 +37,6 @@ function signalGroup(leader: number, signal: NodeJS.Signals): void {
   }
 }
 
-/** Its input closes when the daemon dies, however it dies, and it then ends the runner's group. */
-function startWatchdog(leader: number): ChildProcess {
-  const script = 'read -r _; kill -s KILL -- "-$1"';
-  const watchdog = spawn("/bin/sh", ["-c", script, "rockpool-watchdog", String(leader)], {
-    detached: true,
-    env: {},
-    stdio: ["pipe", "ignore", "ignore"],
-  });
-  return watchdog.on("error", () => signalGroup(leader, "SIGKILL"));
-}
-
 async function launch({ home, describe }: Launch): Promise<Container> {
   const port = await reservePort();
   const builtinAgent = fileURLToPath(new URL("builtin-agent.mjs", import.meta.url));
@@ -63,7 +53,7 @@ async function launch({ home, describe }: Launch): Promise<Container> {
     );
   }
 
-  const watchdog = startWatchdog(pid);
+  killWithParent(child, "group");
   let log = "";
   for (const output of [child.stdout, child.stderr]) {
     output.setEncoding("utf8").on("data", (text: string) => {
@@ -74,7 +64,6 @@ async function launch({ home, describe }: Launch): Promise<Container> {
   child.once("close", () => drained.abort());
   const ended = once(child, "exit").then(async ([code, signal]) => {
     signalGroup(pid, "SIGKILL");
-    watchdog.kill("SIGKILL");
     // A process that left the group may hold the pipes open for ever.
     await delay(LOG_DRAIN_MS, drained.signal);
     child.stdout.destroy();

@@ -1,6 +1,9 @@
+import type { ChildProcess } from "node:child_process";
+import { subscribe } from "node:diagnostics_channel";
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { killWithParent } from "../../agent-host/engines/watchdog.ts";
 import { ALL_TARGETS, build } from "../build.ts";
 import { ROOT, say } from "../checkout.mjs";
 import { reloadOnChange } from "./reload.ts";
@@ -15,6 +18,14 @@ function readPort(): number {
   return Number(port);
 }
 
+/** An orphaned workerd would go on writing to the data folder. Miniflare does not give out its process. */
+function guardWorkerd(): void {
+  subscribe("child_process", (message) => {
+    const child = (message as { process: ChildProcess }).process;
+    child.once("spawn", () => child.spawnfile.includes("workerd") && killWithParent(child, "process"));
+  });
+}
+
 export async function start(args: string[], { reload }: { reload: boolean }): Promise<void> {
   const { values } = parseArgs({ args, options: { "no-host": { type: "boolean" } } });
   const port = readPort();
@@ -24,6 +35,7 @@ export async function start(args: string[], { reload }: { reload: boolean }): Pr
   const withHost = !values["no-host"];
 
   await build(ALL_TARGETS);
+  guardWorkerd();
   if (!databaseUrl && !existsSync(join(dataFolder, "postgres"))) say("Creating the database (once)…");
   const settings = {
     ...(HOST_AWAY_SECONDS && { HOST_AWAY_SECONDS }),

@@ -57,7 +57,7 @@ export class StreamWatch {
   usage: Usage | null = null;
   error: string | null = null;
   sawDone = false;
-  #sawFinishReason = false;
+  sawFinishReason = false;
 
   readonly #parser = createParser({
     onEvent: ({ data }) => {
@@ -68,7 +68,7 @@ export class StreamWatch {
       const chunk = parseCompletion(data);
       this.usage = usageOf(chunk) ?? this.usage;
       this.error ??= errorMessageOf(chunk);
-      this.#sawFinishReason ||= finishReasonOf(chunk) !== null;
+      this.sawFinishReason ||= finishReasonOf(chunk) !== null;
     },
   });
 
@@ -78,6 +78,6 @@ export class StreamWatch {
 
   /** The reply arrived whole. Some providers leave out `[DONE]`, and some the finish reason. */
   get isComplete(): boolean {
-    return this.error === null && (this.sawDone || this.#sawFinishReason);
+    return this.error === null && (this.sawDone || this.sawFinishReason);
   }
 }

@@ -72,6 +72,24 @@ test("it runs a tool loop under its instructions, and reports each step", async 
   expect(provider.calls[3].transcript[0]).toBe("system: Say less.");
 });
 
+test.each([
+  ["`stop`", (call) => call.finish("stop")],
+  ["[DONE] alone", (call) => call.response.end("data: [DONE]\n\n")],
+])("it runs a tool call that the provider ends with %s", async (_name, end) => {
+  const { account, provider } = await world.ready();
+  provider.answer = (call) =>
+    end(provider.calls.length === 1 ? call.toolCall("file_list", {}) : call.text(call.lastText));
+  expect(await account.ask("Hi")).toBe("The folder is empty.");
+});
+
+test("it runs no tool from a stream that was cut", async () => {
+  const { account, provider, workspace } = await withWorkspace();
+  provider.answer = (call) => call.toolCall("file_write", { path: "a", content: "b" }).response.end();
+  expect((await account.finished(await account.submit("Write"))).status).toBe("interrupted");
+  await account.api.call("DELETE /api/runners/{model}", { params: { model: "builtin" } });
+  expect(readdirSync(workspace)).toEqual([]);
+});
+
 test("a model that never stops calling tools is stopped", async () => {
   const { account, provider } = await world.ready();
   provider.answer = (call) => call.toolCall("file_list", {}).finish();

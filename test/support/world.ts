@@ -6,7 +6,7 @@ import { TestHost } from "./host.ts";
 import { startProvider } from "./provider.ts";
 import { scratchFolder } from "./scratch.ts";
 
-/** Wraps the production bundle with one route that restarts an object, as a deploy does. */
+/** Wraps the production bundle with routes for what a test cannot otherwise cause: a deploy, and time passing. */
 export const RESETTABLE_ENTRY = `
 import app, { Tenant as Deployed } from "./index.js";
 export { Pairing } from "./index.js";

@@ -12,9 +12,11 @@ import { startProvider } from "../support/provider.ts";
 import { requires } from "../support/requires.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
+const LAUNCHER = join(ROOT, "scripts", "launch.mjs");
+
 /** What `npm start` runs, on the Node that the user has. */
 function launch(data: string, env = {}, ...args: string[]) {
-  return new Program(SYSTEM_NODE, [join(ROOT, "scripts", "launch.mjs"), "start", ...args], {
+  return new Program(SYSTEM_NODE, [LAUNCHER, "start", ...args], {
     env: { PORT: "0", ROCKPOOL_DATA: data, ...env },
   });
 }
@@ -87,6 +89,32 @@ test.each(["SIGINT", "SIGKILL"])(
     expect(provider.calls).toHaveLength(1);
   },
 );
+
+test("killing only the stack's own process takes workerd, the daemon and its runners with it", async () => {
+  const data = scratchFolder("data");
+  const program = new Program(process.execPath, [LAUNCHER, "start"], {
+    env: { PORT: "0", ROCKPOOL_DATA: data },
+  });
+  const [, url] = await program.says(/ready at (\S+)\n/);
+  await (await Account.signUp(url)).ask("Hi");
+  const family = descendantsOf(program.child.pid);
+  expect(family.length).toBeGreaterThanOrEqual(3);
+  program.child.kill("SIGKILL");
+  await expect.poll(() => stillRunning(family)).toEqual([]);
+});
+
+test("SIGTERM to npm alone stops everything", async () => {
+  const npm = new Program("npm", ["start"], {
+    cwd: ROOT,
+    env: { PORT: "0", ROCKPOOL_DATA: scratchFolder("data"), npm_config_update_notifier: "false" },
+  });
+  await npm.says(/ready at/);
+  const family = descendantsOf(npm.child.pid);
+  expect(family.length).toBeGreaterThanOrEqual(2);
+  npm.child.kill("SIGTERM");
+  await npm.exited;
+  await expect.poll(() => stillRunning(family)).toEqual([]);
+});
 
 test("two copies run side by side, but not on one port or one folder", async () => {
   const [dataA, dataB] = [scratchFolder("a"), scratchFolder("b")];
