@@ -1,6 +1,6 @@
 /** Stops reading as soon as the limit is passed, and says whether it was. */
 export async function readAtMost(
-  source: AsyncIterable<Uint8Array>,
+  source: AsyncIterable<Uint8Array> | Uint8Array[],
   maxBytes: number,
 ): Promise<{ bytes: Uint8Array; isWhole: boolean }> {
   const chunks: Uint8Array[] = [];

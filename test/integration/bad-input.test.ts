@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { request } from "node:http";
 import { beforeAll, describe, expect, test } from "vitest";
 import { ROUTES } from "../../src/api/routes.ts";
 import type { Account } from "../support/account.ts";
@@ -64,6 +66,27 @@ describe("a limit allows its last character and refuses the next", () => {
     expect(chunked.status).toBe(413);
     expect(provider.calls).toHaveLength(1);
   });
+});
+
+test("a refusal reaches a client that is still sending", async () => {
+  const body = Buffer.alloc(21 * 1024 * 1024, " ");
+  for (let round = 0; round < 5; round++) {
+    expect((await account.send(CHAT, body)).status).toBe(413);
+    expect((await world.send(CHAT, { body })).status).toBe(401);
+    expect((await account.send("POST /v1/nothing", body)).status).toBe(404);
+  }
+});
+
+test("a body declared too large is refused without waiting for it", async () => {
+  const headers = { authorization: `Bearer ${account.key}`, "content-length": 10 ** 10 };
+  const outgoing = request(`${world.url}/v1/chat/completions`, { method: "POST", headers }).on(
+    "error",
+    () => {},
+  );
+  outgoing.write("{");
+  const [response] = await once(outgoing, "response");
+  outgoing.destroy();
+  expect(response.statusCode).toBe(413);
 });
 
 test.each([

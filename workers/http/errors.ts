@@ -3,6 +3,7 @@ import { RockpoolError } from "../../src/errors.ts";
 import { logFailure } from "../../src/log.ts";
 import { truncate } from "../../src/text/characters.ts";
 import type { AppContext } from "../env.ts";
+import { discardBody } from "./body.ts";
 
 /** Tells the caller little about an unexpected failure, and the log everything. */
 export function publicError(error: unknown): RockpoolError {
@@ -18,8 +19,9 @@ export function publicError(error: unknown): RockpoolError {
       );
 }
 
-export function renderError(failure: unknown, c: AppContext): Response {
+export async function renderError(failure: unknown, c: AppContext): Promise<Response> {
   const error = publicError(failure);
+  await discardBody(c.req.raw);
   if (error.retryAfterSeconds !== undefined) c.header("Retry-After", String(error.retryAfterSeconds));
   return c.json({ error: error.detail }, error.status);
 }
