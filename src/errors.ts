@@ -104,6 +104,10 @@ export function bodyTooLarge(maxBytes: number): RockpoolError {
   return new RockpoolError("body_too_large", `The request body is over the limit of ${limit}. Send less.`);
 }
 
+export function hostRevoked(): RockpoolError {
+  return new RockpoolError("host_revoked", "This host was revoked. Pair it again with `rockpool host join`.");
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,7 +1,7 @@
 import { createHash, type KeyObject, sign } from "node:crypto";
 import WebSocket from "ws";
 import type { HostFacts } from "../../src/api/hosts.ts";
-import { errorFromResponse, messageOf, RockpoolError } from "../../src/errors.ts";
+import { errorFromResponse, hostRevoked, messageOf, RockpoolError } from "../../src/errors.ts";
 import {
   CLOSE,
   CloudFrame,
@@ -132,10 +132,7 @@ export class Link {
         onDown();
         const closed =
           code === CLOSE.revoked
-            ? new RockpoolError(
-                "host_revoked",
-                "This host was revoked. Pair it again with `rockpool host join`.",
-              )
+            ? hostRevoked()
             : new RockpoolError("unavailable", `The link closed (${`${code} ${reason}`.trim()}).`);
         resolve({ error: problem ?? closed, wasHealthy });
       });

@@ -1,10 +1,9 @@
 import { and, eq, isNull, sql } from "drizzle-orm";
 import type { modelCalls } from "../../src/db/schema.ts";
-import { notFound, RockpoolError } from "../../src/errors.ts";
+import { hostRevoked, notFound, RockpoolError } from "../../src/errors.ts";
 import { cancellation } from "../../src/turns/outcomes.ts";
 import { agentById } from "./agents/catalogue.ts";
 import type { TenantContext } from "./context.ts";
-import { hostRevoked } from "./hosts/handshake.ts";
 import { findHost } from "./hosts/presence.ts";
 import { enqueue } from "./outbox/queue.ts";
 import { turns } from "./schema.ts";

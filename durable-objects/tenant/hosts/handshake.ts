@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { createPublicKey, verify } from "node:crypto";
 import { eq } from "drizzle-orm";
-import { RockpoolError } from "../../../src/errors.ts";
+import { hostRevoked } from "../../../src/errors.ts";
 import { randomText } from "../../../src/ids.ts";
 import { CLOSE, challengeText, type FrameOf } from "../../../src/protocol/frames.ts";
 import { forgetRunners } from "../agents/runners.ts";
@@ -15,10 +15,6 @@ import { openTurns } from "../turns/store.ts";
 import { findHost, sendFrame } from "./presence.ts";
 
 const MAX_UNPROVEN_SOCKETS = 4;
-
-export function hostRevoked(): RockpoolError {
-  return new RockpoolError("host_revoked", "This host was revoked. Pair it again with `rockpool host join`.");
-}
 
 /** Accepts the socket and challenges it. It speaks for the host only once it has answered. */
 export function acceptHost(tenant: TenantContext, hostId: string): Response {
