@@ -8,7 +8,11 @@ export const LIMITS = {
   variableCharacters: 8_192,
   passwordMinCharacters: 8,
   passwordMaxCharacters: 1_024,
+  styleCharacters: 4_000,
   backendBytes: 64 * 1024,
+  seedFilesPerAgent: 64,
+  /** All of an agent's seed files together, as JSON. They travel to its host in one frame with its instructions. */
+  seedBytes: 256 * 1024,
   apiBodyBytes: 2 * MIB,
   v1BodyBytes: 20 * MIB,
   /** Above the `/v1` limit, because a runner adds its instructions and tools to the caller's messages. */

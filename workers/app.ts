@@ -1,6 +1,7 @@
 import { Hono } from "hono";
 import { cors } from "hono/cors";
 import { agentHandlers } from "./api/agents.ts";
+import { auditHandlers } from "./api/audit.ts";
 import { conversationHandlers } from "./api/conversations.ts";
 import { keyHandlers } from "./api/keys.ts";
 import { serviceHandlers } from "./api/service.ts";
@@ -34,6 +35,7 @@ mountRoutes(app, {
   ...hostHandlers,
   ...pairingHandlers,
   ...agentHandlers,
+  ...auditHandlers,
   ...conversationHandlers,
   ...turnHandlers,
   ...openaiHandlers,

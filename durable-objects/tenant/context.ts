@@ -11,11 +11,11 @@ export interface TenantContext {
   db: DrizzleSqliteDODatabase;
   config: Config;
   alarmAt: number | null;
-  /** Rings when a host connects. */
+  /** Rings when a host connects, or is given an agent. */
   hostBell: Bell;
   logs: Map<string, TurnLog>;
-  /** Each hears every host's runner reports and command results. */
-  runnerListeners: Set<(hostId: string, frame: FrameOf<"runner" | "runner.done">) => void>;
+  /** Each hears every host's runner reports and replies. */
+  hostListeners: Set<(hostId: string, frame: FrameOf<"runner" | "reply">) => void>;
   /** The outbox pass in progress, or the last one. */
   flushing: Promise<void>;
   flushFailures: number;
@@ -29,7 +29,7 @@ export function createContext(state: DurableObjectState, config: Config): Tenant
     alarmAt: null,
     hostBell: new Bell(),
     logs: new Map(),
-    runnerListeners: new Set(),
+    hostListeners: new Set(),
     flushing: Promise.resolve(),
     flushFailures: 0,
   };

@@ -1,6 +1,8 @@
 import { backendOperations } from "./agents/backend-operations.ts";
+import { homeOperations } from "./agents/home-operations.ts";
 import { agentOperations } from "./agents/operations.ts";
 import { runnerOperations } from "./agents/runner-operations.ts";
+import { auditOperations } from "./audit.ts";
 import type { TenantContext } from "./context.ts";
 import { conversationOperations } from "./conversations.ts";
 import { gatewaySystemOperations } from "./gateway.ts";
@@ -20,6 +22,8 @@ export const MEMBER_OPERATIONS = {
   ...hostOperations,
   ...backendOperations,
   ...agentOperations,
+  ...homeOperations,
+  ...auditOperations,
   ...runnerOperations,
   ...conversationOperations,
   ...turnOperations,

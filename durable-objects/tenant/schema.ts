@@ -8,13 +8,15 @@ import {
   text,
   uniqueIndex,
 } from "drizzle-orm/sqlite-core";
+import type { Egress } from "../../src/agents/egress.ts";
 import type { Role } from "../../src/api/accounts.ts";
-import type { BackendDefinition } from "../../src/api/backends.ts";
 import type { HostFacts } from "../../src/api/hosts.ts";
 import type { RunnerState } from "../../src/api/runners.ts";
 import type { TurnStatus } from "../../src/api/turns.ts";
-import type { modelCalls } from "../../src/db/schema.ts";
+import type { BackendDefinition } from "../../src/backends/definition.ts";
+import type { auditEvents, modelCalls } from "../../src/db/schema.ts";
 import type { ErrorDetail } from "../../src/errors.ts";
+import type { Refusal } from "../../src/hosts/ceilings.ts";
 import { fromStorable, toStorable } from "../../src/text/storable.ts";
 import type { FinishReason } from "../../src/turns/events.ts";
 
@@ -74,6 +76,8 @@ export const hosts = sqliteTable("hosts", {
   name: text().notNull(),
   publicKey: text().notNull().unique(),
   facts: text(json).$type<HostFacts>().notNull(),
+  labels: text(json).$type<string[]>().notNull().default([]),
+  draining: integer(flag).notNull().default(false),
   /** The socket that speaks for the host. Any other is stale. */
   linkId: text(),
   /** Also tells one daemon process from the next. */
@@ -99,6 +103,9 @@ export const agents = sqliteTable(
     primaryModel: text(),
     contextTokens: integer(),
     idleSeconds: integer(),
+    egress: text(json).$type<Egress>().notNull(),
+    memoryMb: integer(),
+    hostLabels: text(json).$type<string[]>().notNull(),
     hostId: text(),
     /** The hash of the spec that its host was last sent. */
     specHash: text(),
@@ -108,12 +115,36 @@ export const agents = sqliteTable(
   (table) => [uniqueIndex("agents_by_name").on(table.ownerId, table.name)],
 );
 
-/** What hosts last reported. A stopped runner has no row. */
+export const seedFiles = sqliteTable(
+  "seed_files",
+  {
+    agentId: text().notNull(),
+    path: text().notNull(),
+    content: anyText().notNull(),
+    replaces: anyText(),
+    updatedAt: integer().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.agentId, table.path] })],
+);
+
+/** The homes that deleted agents left on their hosts. */
+export const keptHomes = sqliteTable("kept_homes", {
+  agentId: text().primaryKey(),
+  ownerId: text().notNull(),
+  name: text().notNull(),
+  backend: text().notNull(),
+  hostId: text().notNull(),
+  deletedAt: integer().notNull(),
+});
+
+/** What hosts last reported. */
 export const runners = sqliteTable("runners", {
   agentId: text().primaryKey(),
   state: text().$type<RunnerState>().notNull(),
   reason: anyText(),
   name: anyText(),
+  engine: anyText(),
+  refusal: text(json).$type<Refusal>(),
   startedAt: integer(),
   lastActiveAt: integer().notNull(),
 });
@@ -188,7 +219,9 @@ export const turnPages = sqliteTable(
 );
 
 export type OutboxItem =
-  { kind: "prompt" | "turn"; turnId: string } | { kind: "model_call"; call: typeof modelCalls.$inferInsert };
+  | { kind: "prompt" | "turn"; turnId: string }
+  | { kind: "model_call"; call: typeof modelCalls.$inferInsert }
+  | { kind: "audit"; event: typeof auditEvents.$inferInsert };
 
 export const outbox = sqliteTable("outbox", {
   number: integer().primaryKey({ autoIncrement: true }),

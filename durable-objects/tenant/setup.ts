@@ -1,5 +1,5 @@
 import type { Setup } from "../../src/api/accounts.ts";
-import { BUILTIN_BACKEND } from "../../src/api/backends.ts";
+import { BUILTIN_BACKEND } from "../../src/backends/definition.ts";
 import { resolveModel } from "../../src/variables/resolve.ts";
 import { ownAgents } from "./agents/catalogue.ts";
 import { profileOf, type TenantContext } from "./context.ts";

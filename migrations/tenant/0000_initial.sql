@@ -8,6 +8,9 @@ CREATE TABLE `agents` (
 	`primary_model` text,
 	`context_tokens` integer,
 	`idle_seconds` integer,
+	`egress` text NOT NULL,
+	`memory_mb` integer,
+	`host_labels` text NOT NULL,
 	`host_id` text,
 	`spec_hash` text,
 	`created_at` integer NOT NULL,
@@ -46,6 +49,8 @@ CREATE TABLE `hosts` (
 	`name` text NOT NULL,
 	`public_key` text NOT NULL,
 	`facts` text NOT NULL,
+	`labels` text DEFAULT '[]' NOT NULL,
+	`draining` integer DEFAULT false NOT NULL,
 	`link_id` text,
 	`gateway_secret_hash` text,
 	`last_seen_at` integer,
@@ -53,6 +58,15 @@ CREATE TABLE `hosts` (
 );
 --> statement-breakpoint
 CREATE UNIQUE INDEX `hosts_publicKey_unique` ON `hosts` (`public_key`);--> statement-breakpoint
+CREATE TABLE `kept_homes` (
+	`agent_id` text PRIMARY KEY NOT NULL,
+	`owner_id` text NOT NULL,
+	`name` text NOT NULL,
+	`backend` text NOT NULL,
+	`host_id` text NOT NULL,
+	`deleted_at` integer NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE `members` (
 	`user_id` text PRIMARY KEY NOT NULL,
 	`role` text NOT NULL
@@ -76,8 +90,19 @@ CREATE TABLE `runners` (
 	`state` text NOT NULL,
 	`reason` text,
 	`name` text,
+	`engine` text,
+	`refusal` text,
 	`started_at` integer,
 	`last_active_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `seed_files` (
+	`agent_id` text NOT NULL,
+	`path` text NOT NULL,
+	`content` text NOT NULL,
+	`replaces` text,
+	`updated_at` integer NOT NULL,
+	PRIMARY KEY(`agent_id`, `path`)
 );
 --> statement-breakpoint
 CREATE TABLE `shared_variables` (

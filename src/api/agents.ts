@@ -1,7 +1,11 @@
 import * as z from "zod";
+import { Egress } from "../agents/egress.ts";
+import { DEFAULT_STYLE } from "../agents/persona.ts";
+import { IdleSeconds, MemoryMb } from "../backends/fields.ts";
+import { Refusal } from "../hosts/ceilings.ts";
 import { LIMITS } from "../limits.ts";
-import { IdleSeconds } from "./backends.ts";
 import { characters, Name, NextCursor, Seconds } from "./fields.ts";
+import { Labels } from "./hosts.ts";
 import type { RouteTable } from "./route.ts";
 import { RunnerState } from "./runners.ts";
 
@@ -21,7 +25,12 @@ const Agent = z.object({
   demo: z.boolean().meta({ description: "The local stack's scripted model answers for it" }),
   context_tokens: z.number(),
   idle_seconds: z.number(),
+  egress: Egress,
+  memory_mb: z.number().nullable().meta({ description: "Its own limit. With null, its backend's applies" }),
   host_id: z.string().nullable(),
+  host_labels: z.array(z.string()),
+  engine: z.string().nullable().meta({ description: "What runs it, or would. `process` has no isolation" }),
+  refusal: Refusal.nullable().meta({ description: "Why its host, or every host, will not run it" }),
   state: RunnerState,
   reason: z.string().nullable(),
   running: z.boolean(),
@@ -44,15 +53,39 @@ const AgentChanges = z
       .nullable()
       .meta({ description: "The model's window" }),
     idle_seconds: IdleSeconds.nullable(),
+    egress: Egress,
+    memory_mb: MemoryMb.nullable(),
+    host_labels: Labels.meta({ description: "Until it is placed, only a host with all of these fits" }),
   })
   .partial();
 export type AgentChanges = z.infer<typeof AgentChanges>;
 
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat("en", { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
+const Persona = z.strictObject({
+  user_name: Name.optional(),
+  time_zone: z
+    .string()
+    .max(64)
+    .refine(isTimeZone, "must be a time zone such as Europe/Berlin")
+    .default("UTC"),
+  style: characters(LIMITS.styleCharacters, z.string().trim().min(1, "must not be empty")).default(
+    DEFAULT_STYLE,
+  ),
+});
+
 const NewAgent = AgentChanges.required({ name: true }).extend({
   backend: z.string().max(255).default("builtin"),
   host: Name.nullish().meta({
-    description: "A host's id or name. With none, an online host is chosen at first use",
+    description: "A host's id or name. With none, a host that fits is chosen at first use",
   }),
+  persona: Persona.optional().meta({ description: "Writes the persona files. With none, there are none" }),
 });
 export type NewAgent = z.infer<typeof NewAgent>;
 
@@ -72,5 +105,9 @@ export const agentRoutes = {
     body: AgentChanges,
     response: OneAgent,
   },
-  "DELETE /api/agents/{agent}": { summary: "Delete an agent. Its home stays on its host", access: "member" },
+  "DELETE /api/agents/{agent}": {
+    summary: "Delete an agent. Its home stays on its host, unless `purge` is true",
+    access: "member",
+    query: z.object({ purge: z.stringbool().default(false) }),
+  },
 } satisfies RouteTable;

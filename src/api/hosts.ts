@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { Ceilings } from "../hosts/ceilings.ts";
 import { Name, NextCursor, Ok, Seconds } from "./fields.ts";
 import type { RouteTable } from "./route.ts";
 
@@ -8,14 +9,47 @@ const ShortText = z.string().regex(/^[\x20-\x7e]{1,64}$/, "must be 1 to 64 print
 export const HostFacts = z.object({
   platform: ShortText,
   version: ShortText,
-  engines: z.array(ShortText).max(16),
+  engines: z.array(ShortText).max(16).meta({ description: "Those that are allowed and work" }),
+  capacity: z
+    .object({ cpus: z.number(), memory_mb: z.number(), disk_free_mb: z.number() })
+    .nullable()
+    .default(null),
+  ceilings: Ceilings.nullable().default(null),
 });
 export type HostFacts = z.infer<typeof HostFacts>;
+
+export const Labels = z
+  .array(
+    z
+      .string()
+      .trim()
+      .regex(/^\w[\w./=-]{0,62}$/, "must be a word such as gpu or region=eu"),
+  )
+  .max(32)
+  .overwrite((labels) => [...new Set(labels)]);
+
+const HostChanges = z
+  .strictObject({
+    name: Name,
+    labels: Labels,
+    draining: z
+      .boolean()
+      .meta({ description: "It gets no new agent, and stops each runner once that is idle" }),
+  })
+  .partial();
+export type HostChanges = z.infer<typeof HostChanges>;
 
 const Host = HostFacts.extend({
   id: z.string(),
   name: z.string(),
   online: z.boolean(),
+  labels: z.array(z.string()),
+  draining: z.boolean(),
+  load: z.object({
+    agents: z.number(),
+    runners: z.number(),
+    memory_mb: z.number().meta({ description: "The sum of its live runners' limits" }),
+  }),
   fingerprint: z.string(),
   created_at: Seconds,
   last_seen_at: Seconds.nullable(),
@@ -49,16 +83,27 @@ export const hostRoutes = {
     response: z.object({ hosts: z.array(Host), next_cursor: NextCursor }),
   },
   "PATCH /api/hosts/{id}": {
-    summary: "Rename a host",
+    summary: "Rename, label or drain a host",
     access: "member",
-    body: z.strictObject({ name: Name }),
+    body: HostChanges,
     response: z.object({ host: Host }),
   },
   "DELETE /api/hosts/{id}": { summary: "Revoke a host, and close its link at once", access: "member" },
+  "POST /api/hosts/{id}/pull": {
+    summary: "Have a host pull or build a backend's image ahead of time, and wait for it",
+    access: "member",
+    body: z.strictObject({ backend: z.string().max(255) }),
+    response: z.object({ image: z.string() }),
+  },
   "POST /api/hosts/join-tokens": {
     summary: "Make a single-use token that pairs one host",
     access: "member",
-    response: z.object({ token: z.string(), command: z.string(), expires_at: Seconds }),
+    response: z.object({
+      token: z.string(),
+      command: z.string().meta({ description: "Installs the daemon on a new machine, and pairs it" }),
+      join_command: z.string().meta({ description: "Pairs a machine that already has `rockpool`" }),
+      expires_at: Seconds,
+    }),
   },
   "GET /api/hosts/pairings/{code}": {
     summary: "See which machine is asking to pair",

@@ -2,11 +2,15 @@ import * as z from "zod";
 import type { TurnEvent } from "../turns/events.ts";
 import type { RouteTable } from "./route.ts";
 
-export type Topic = "hosts" | "agents" | "backends" | "keys" | "variables" | "conversations";
+export type Topic =
+  "hosts" | "agents" | "backends" | "keys" | "variables" | "conversations" | "logs" | "audit";
 
 /** What the Tenant sends to an open page. */
 export type LiveNotice =
-  /** Refetch this. `agents` covers runners too. For `conversations`, `id` names the one that changed. */
+  /**
+   * Refetch this. `agents` covers runners, files and kept homes too. `id` names the conversation that changed, or
+   * the agent whose log has grown since it was last read.
+   */
   | { type: "changed"; topic: Topic; id?: string }
   /** The answer to one `watch`. */
   | { type: "events"; turn: string; events: TurnEvent[] }

@@ -1,6 +1,8 @@
 import type * as z from "zod";
 import { accountRoutes } from "./accounts.ts";
+import { agentFileRoutes } from "./agent-files.ts";
 import { agentRoutes } from "./agents.ts";
+import { auditRoutes } from "./audit.ts";
 import { backendRoutes } from "./backends.ts";
 import { conversationRoutes } from "./conversations.ts";
 import { hostRoutes } from "./hosts.ts";
@@ -18,7 +20,9 @@ export const ROUTES = {
   ...hostRoutes,
   ...backendRoutes,
   ...agentRoutes,
+  ...agentFileRoutes,
   ...runnerRoutes,
+  ...auditRoutes,
   ...conversationRoutes,
   ...turnRoutes,
   ...liveRoutes,

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { IdleSeconds } from "./backends.ts";
+import { IdleSeconds } from "../backends/fields.ts";
 import { NextCursor, Seconds } from "./fields.ts";
 import type { RouteTable } from "./route.ts";
 
@@ -7,11 +7,41 @@ export const RunnerState = z.enum(["stopped", "starting", "ready", "paused", "st
 export type RunnerState = z.infer<typeof RunnerState>;
 
 export const Progress = z.object({
-  stage: z.string().max(64).meta({ description: "snapshot, creating, health_wait, ready or error" }),
+  stage: z.string().max(64).meta({
+    description:
+      "snapshot, resuming, creating, image_pull, image_build, docker_run, health_wait, ready or error",
+  }),
   progress: z.number().min(0).max(100).meta({ description: "Percent" }),
   message: z.string().max(8_000),
+  bytes: z.number().optional().meta({ description: "Downloaded so far, during `image_pull`" }),
+  total_bytes: z.number().optional().meta({ description: "Of the layers that have begun, so it can grow" }),
 });
 export type Progress = z.infer<typeof Progress>;
+
+export const LogPage = z.object({
+  lines: z.array(
+    z.object({
+      time: Seconds,
+      source: z.enum(["runner", "host"]).meta({ description: "`host` notes a start, a pause or a stop" }),
+      text: z.string(),
+    }),
+  ),
+  next_cursor: z.string().max(64).meta({ description: "Send it as `cursor` for the lines that follow" }),
+});
+export type LogPage = z.infer<typeof LogPage>;
+
+export const LogQuery = z.object({
+  cursor: z.string().max(64).optional(),
+  limit: z.coerce
+    .number()
+    .int()
+    .min(1)
+    .max(1_000)
+    .default(200)
+    .meta({ description: "With no cursor, the newest" }),
+  wait: z.coerce.number().min(0).max(20).default(0).meta({ description: "Seconds to wait for a line" }),
+});
+export type LogQuery = z.infer<typeof LogQuery>;
 
 const Runner = z.object({
   agent_id: z.string(),
@@ -19,6 +49,7 @@ const Runner = z.object({
   backend: z.string(),
   host_id: z.string().nullable(),
   container_name: z.string().nullable(),
+  engine: z.string().nullable(),
   state: RunnerState,
   reason: z.string().nullable().meta({ description: "Why it failed, with the last lines of its log" }),
   running: z.boolean(),
@@ -51,6 +82,12 @@ export const runnerRoutes = {
     access: "member",
     body: z.strictObject({ idle_seconds: IdleSeconds }),
     response: z.object({ idle_seconds: z.number() }),
+  },
+  "GET /api/runners/{model}/logs": {
+    summary: "Read a runner's recent output from its host. Open pages are told when there is more",
+    access: "member",
+    query: LogQuery,
+    response: LogPage,
   },
   "GET /api/runners/{model}/progress": {
     summary: "A snapshot, then each stage of the next start, until `ready` or `error`",

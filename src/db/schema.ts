@@ -9,6 +9,7 @@ import {
   uniqueIndex,
 } from "drizzle-orm/pg-core";
 import type { Role } from "../api/accounts.ts";
+import type { AuditEvent } from "../api/audit.ts";
 import type { Message } from "../api/conversations.ts";
 import type { ErrorDetail } from "../errors.ts";
 import { fromStorable, toStorable } from "../text/storable.ts";
@@ -166,4 +167,26 @@ export const modelCalls = pgTable(
     createdAt: bigint(asNumber).notNull(),
   },
   (table) => [index().on(table.tenantId, table.createdAt)],
+);
+
+export const auditEvents = pgTable(
+  "audit_events",
+  {
+    id: text().notNull(),
+    tenantId: text()
+      .notNull()
+      .references(() => tenants.id, cascade),
+    /** The agent's owner. */
+    userId: text().notNull(),
+    agentId: text().notNull(),
+    agentName: text().notNull(),
+    turnId: text(),
+    type: text().$type<AuditEvent["type"]>().notNull(),
+    detail: jsonText().$type<AuditEvent["detail"]>().notNull(),
+    createdAt: bigint(asNumber).notNull(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.tenantId, table.id] }),
+    index().on(table.tenantId, table.createdAt),
+  ],
 );

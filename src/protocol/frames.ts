@@ -1,10 +1,15 @@
 import * as z from "zod";
-import { BackendDefinition } from "../api/backends.ts";
+import { Egress } from "../agents/egress.ts";
+import { EgressRefusal } from "../api/audit.ts";
 import { ErrorDetailSchema } from "../api/fields.ts";
 import { HostFacts } from "../api/hosts.ts";
 import { Progress, RunnerState } from "../api/runners.ts";
+import { BackendDefinition } from "../backends/definition.ts";
+import { MemoryMb, RelativePath } from "../backends/fields.ts";
+import { Refusal } from "../hosts/ceilings.ts";
 import { idPattern } from "../ids.ts";
 import { Outcome, RunEvent } from "../turns/events.ts";
+import { AgentId } from "./requests.ts";
 
 /** A hibernating socket may refuse more. Every frame is bounded by construction to stay under it. */
 export const MAX_FRAME_BYTES = 1024 * 1024;
@@ -26,9 +31,17 @@ export function challengeText(hostId: string, nonce: string, gatewaySecretHash: 
   return ["rockpool-host-challenge", hostId, nonce, gatewaySecretHash].join("\n");
 }
 
-const AgentId = z.string().regex(idPattern("agt"));
 const TurnId = z.string().regex(idPattern("trn"));
 const Count = z.number().int().min(0);
+
+const SeedFile = z.object({
+  path: RelativePath,
+  content: z.string(),
+  /** Changes at each edit. A host acts on a revision once. */
+  revision: z.number(),
+  /** The version of the agent's own copy that its owner chose to overwrite. */
+  replaces: z.string().nullable(),
+});
 
 /** What should exist on a host. It holds no secret. */
 const AgentSpec = z.object({
@@ -39,6 +52,9 @@ const AgentSpec = z.object({
   model: z.string(),
   context_tokens: z.number(),
   idle_seconds: z.number(),
+  egress: Egress,
+  memory_mb: MemoryMb.nullable(),
+  files: z.array(SeedFile),
 });
 export type AgentSpec = z.infer<typeof AgentSpec>;
 
@@ -70,12 +86,8 @@ export const CloudFrame = z.discriminatedUnion("type", [
   z.object({ type: z.literal("welcome"), agents: z.array(AgentId), open_turns: z.array(TurnId) }),
   z.object({ type: z.literal("agent"), spec: AgentSpec, hash: z.string() }),
   z.object({ type: z.literal("agent.remove"), agent: AgentId }),
-  z.object({
-    type: z.literal("runner.command"),
-    id: z.string(),
-    agent: AgentId,
-    action: z.enum(["start", "stop"]),
-  }),
+  /** `action` names an entry of `HOST_REQUESTS`. A host answers one that it does not know with an error. */
+  z.object({ type: z.literal("request"), id: z.string(), action: z.string(), input: z.unknown() }),
   TurnStart,
   z.object({ type: z.literal("turn.input"), turn: TurnId, part: Count, input: z.string() }),
   z.object({ type: z.literal("turn.credit"), turn: TurnId, seq: Count }),
@@ -104,8 +116,27 @@ export const HostFrame = z.discriminatedUnion("type", [
     started_at: Count.nullable(),
     idle_for_seconds: Count,
     progress: Progress.nullable(),
+    engine: z.string().max(64).nullable(),
+    refusal: Refusal.nullable(),
   }),
-  z.object({ type: z.literal("runner.done"), id: z.string(), error: ErrorDetailSchema.nullable() }),
+  z.object({ type: z.literal("facts"), facts: HostFacts }),
+  z.object({
+    type: z.literal("reply"),
+    id: z.string(),
+    output: z.unknown(),
+    error: ErrorDetailSchema.nullable(),
+  }),
+  /** Sent once after each read of a runner's log, when there is more. */
+  z.object({ type: z.literal("logs.more"), agent: AgentId }),
+  z.object({
+    type: z.literal("egress.refused"),
+    id: z.string().regex(idPattern("aud")),
+    agent: AgentId,
+    turn: TurnId.nullable(),
+    /** Hosts' clocks differ, so the Tenant dates it. */
+    age_seconds: Count.max(2 ** 28),
+    detail: EgressRefusal,
+  }),
   z.object({ type: z.literal("turn.pull"), turn: TurnId, part: Count }),
   z.object({
     type: z.literal("turn.events"),

@@ -25,6 +25,8 @@ export const queryClient: QueryClient = new QueryClient({
 
 /** The first part of the key of every query that a topic makes stale. */
 const STALE_AFTER: Record<Topic, string[]> = {
+  logs: ["logs"],
+  audit: ["audit"],
   hosts: ["hosts", "setup"],
   agents: ["agents", "setup"],
   backends: ["backends", "variables"],

@@ -2,7 +2,7 @@ import { useQuery } from "@tanstack/react-query";
 import { useNavigate, useSearch } from "@tanstack/react-router";
 import { Bot } from "lucide-react";
 import type { ReactNode } from "react";
-import type { BUILTIN_BACKEND } from "../../src/api/backends.ts";
+import type { BUILTIN_BACKEND } from "../../src/backends/definition.ts";
 import { agentsQuery, backendsQuery, setupQuery } from "../api/queries.ts";
 import { Checklist } from "../setup/checklist.tsx";
 import { DemoBadge } from "../setup/demo-badge.tsx";

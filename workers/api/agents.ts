@@ -15,6 +15,7 @@ export const agentHandlers = {
     next_cursor: null,
   }),
   "POST /api/backends": async ({ tenant, body }) => ({ backend: await tenant.askOnce("addBackend", body) }),
+  "GET /api/backends/{name}": ({ tenant, params }) => tenant.ask("getBackend", params.name),
   "PUT /api/backends/{name}": async ({ tenant, params, body }) => ({
     backend: await tenant.ask("replaceBackend", { name: params.name, definition: body }),
   }),
@@ -32,7 +33,20 @@ export const agentHandlers = {
   "PATCH /api/agents/{agent}": async ({ tenant, params, body }) => ({
     agent: await tenant.askOnce("changeAgent", { agent: params.agent, changes: body }),
   }),
-  "DELETE /api/agents/{agent}": ({ tenant, params }) => tenant.askOnce("deleteAgent", params.agent),
+  "DELETE /api/agents/{agent}": ({ tenant, params, query }) =>
+    tenant.askOnce("deleteAgent", { ...params, ...query }),
+
+  "GET /api/agents/{agent}/files": async ({ tenant, params }) => ({
+    files: await tenant.ask("listFiles", params.agent),
+    next_cursor: null,
+  }),
+  "PUT /api/agents/{agent}/files": async ({ tenant, params, body }) => ({
+    file: await tenant.ask("setFile", { ...params, change: body }),
+  }),
+  "DELETE /api/agents/{agent}/files": ({ tenant, params, query }) =>
+    tenant.askOnce("deleteFile", { ...params, ...query }),
+  "GET /api/homes": async ({ tenant }) => ({ homes: await tenant.ask("listHomes"), next_cursor: null }),
+  "DELETE /api/homes/{id}": ({ tenant, params }) => tenant.askOnce("purgeHome", params.id),
 
   "GET /api/runners": async ({ tenant }) => ({ runners: await tenant.ask("listRunners"), next_cursor: null }),
   "POST /api/runners/{model}/start": async ({ c, tenant, params }) => ({
@@ -44,6 +58,8 @@ export const agentHandlers = {
   "PUT /api/runners/{model}/idle": async ({ tenant, params, body }) => ({
     idle_seconds: await tenant.ask("setIdleSeconds", { ...params, ...body }),
   }),
+  "GET /api/runners/{model}/logs": ({ tenant, params, query }) =>
+    tenant.ask("readLogs", { ...params, ...query }),
   "GET /api/runners/{model}/progress": async ({ c, tenant, params }) =>
     eventStream(c, asServerEvents(await tenant.ask("followProgress", params.model)), watchClient(c)),
 } satisfies Partial<Handlers>;

@@ -2,10 +2,11 @@ import { and, desc, eq, exists, getTableColumns, ilike, lt, or, type SQL, sql } 
 import type { Conversation, Message } from "../../src/api/conversations.ts";
 import type { Postgres } from "../../src/db/client.ts";
 import { conversations, messages } from "../../src/db/schema.ts";
-import { notFound, RockpoolError } from "../../src/errors.ts";
+import { notFound } from "../../src/errors.ts";
 import { idPattern } from "../../src/ids.ts";
 import { toStorable } from "../../src/text/storable.ts";
 import { toSeconds } from "../../src/time.ts";
+import { readCursor } from "./cursor.ts";
 
 type ConversationRow = typeof conversations.$inferSelect & { messageCount: number };
 type MessageRow = typeof messages.$inferSelect;
@@ -43,14 +44,6 @@ export function messageView({
   createdAt,
 }: MessageRow): Message {
   return { id, role, content, parts, turn_id: turnId, status, error, created_at: toSeconds(createdAt) };
-}
-
-function readCursor(cursor: string, pattern: RegExp): string[] {
-  const fields = pattern.exec(cursor)?.slice(1);
-  if (fields) return fields;
-  throw new RockpoolError("invalid_request", "`cursor` must be the `next_cursor` of an earlier page.", {
-    param: "cursor",
-  });
 }
 
 /** One user's conversations in Postgres. Every query is confined to them. */

@@ -1,5 +1,5 @@
-import { BUILTIN_BACKEND } from "../../src/api/backends.ts";
 import type { Turn } from "../../src/api/turns.ts";
+import { BUILTIN_BACKEND } from "../../src/backends/definition.ts";
 import { addMessage } from "../../src/db/messages.ts";
 import { conversations } from "../../src/db/schema.ts";
 import { RockpoolError } from "../../src/errors.ts";

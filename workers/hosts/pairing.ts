@@ -71,7 +71,8 @@ export const pairingHandlers = {
     await ofToken(c, token).open({ expiresAt, identity: null, tenantId: tenant.id, nonce: "" });
     return {
       token,
-      command: `rockpool host join ${originOf(c)} --token ${token} --engine process`,
+      command: `curl -fsSL ${originOf(c)}/install.sh | sh -s -- --token ${token}`,
+      join_command: `rockpool host join ${originOf(c)} --token ${token}`,
       expires_at: toSeconds(expiresAt),
     };
   },

@@ -1,33 +1,26 @@
 import { and, asc, eq, or } from "drizzle-orm";
 import type { NewAgent } from "../../../src/api/agents.ts";
-import { BackendDefinition, BUILTIN_BACKEND } from "../../../src/api/backends.ts";
+import { CATALOGUE } from "../../../src/backends/catalogue.ts";
+import type { BackendDefinition } from "../../../src/backends/definition.ts";
 import { notFound, RockpoolError } from "../../../src/errors.ts";
 import { newId } from "../../../src/ids.ts";
 import { LIMITS } from "../../../src/limits.ts";
 import { truncate } from "../../../src/text/characters.ts";
-import { MODEL_VARIABLES } from "../../../src/variables/model-variables.ts";
 import type { TenantContext } from "../context.ts";
 import type { Actor } from "../members.ts";
 import { announce } from "../pages.ts";
 import { type AgentRow, agents, backends } from "../schema.ts";
 
-const SHIPPED_BACKENDS = [
-  BackendDefinition.parse({
-    name: BUILTIN_BACKEND,
-    display_name: "Built-in agent",
-    ready_path: "/healthz",
-    user_overridable_env: MODEL_VARIABLES,
-    history: "backend",
-  }),
-];
-
-export function isShipped(name: string): boolean {
-  return SHIPPED_BACKENDS.some((backend) => backend.name === name);
+export function ownBackends(tenant: TenantContext): BackendDefinition[] {
+  const rows = tenant.db.select().from(backends).orderBy(asc(backends.name)).all();
+  return rows.map((row) => row.definition);
 }
 
+/** A tenant's backend takes the place of a shipped one with its name, so a release can ship any new name. */
 export function allBackends(tenant: TenantContext): BackendDefinition[] {
-  const own = tenant.db.select().from(backends).orderBy(asc(backends.name)).all();
-  return [...SHIPPED_BACKENDS, ...own.map((row) => row.definition)];
+  const own = ownBackends(tenant);
+  const shipped = CATALOGUE.map(({ definition }) => definition);
+  return [...shipped.filter(({ name }) => !own.some((backend) => backend.name === name)), ...own];
 }
 
 export function modelNamesOf(backend: BackendDefinition): string[] {
@@ -35,7 +28,7 @@ export function modelNamesOf(backend: BackendDefinition): string[] {
 }
 
 export function backendServing(tenant: TenantContext, model: string): BackendDefinition | undefined {
-  return allBackends(tenant).find((backend) => modelNamesOf(backend).includes(model));
+  return allBackends(tenant).findLast((backend) => modelNamesOf(backend).includes(model));
 }
 
 export function unknownChoice(what: string, given: string, choices: string[]): string {
@@ -109,6 +102,9 @@ export function insertAgent(
       primaryModel: input.models?.primary,
       contextTokens: input.context_tokens,
       idleSeconds: input.idle_seconds,
+      egress: input.egress ?? "public",
+      memoryMb: input.memory_mb,
+      hostLabels: input.host_labels ?? [],
       hostId,
       createdAt: Date.now(),
       updatedAt: Date.now(),

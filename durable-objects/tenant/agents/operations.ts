@@ -1,4 +1,5 @@
 import { eq } from "drizzle-orm";
+import { personaFiles } from "../../../src/agents/persona.ts";
 import type { Agent, AgentChanges, NewAgent } from "../../../src/api/agents.ts";
 import type { Model } from "../../../src/api/openai.ts";
 import { RockpoolError } from "../../../src/errors.ts";
@@ -8,9 +9,10 @@ import { cancellation } from "../../../src/turns/outcomes.ts";
 import { agentScope } from "../../../src/variables/resolve.ts";
 import type { TenantContext } from "../context.ts";
 import { allHosts, sendToHost } from "../hosts/presence.ts";
+import { requireOnline } from "../hosts/requests.ts";
 import type { Actor } from "../members.ts";
-import { announce } from "../pages.ts";
-import { type AgentRow, agents, runners } from "../schema.ts";
+import { announce, EVERYONE } from "../pages.ts";
+import { type AgentRow, agents, keptHomes, runners, seedFiles } from "../schema.ts";
 import { endTurns } from "../turns/settle.ts";
 import { demoUrlFor, modelOf } from "../variables/model.ts";
 import { loadVariables, removeScope, type Variable } from "../variables/store.ts";
@@ -25,7 +27,10 @@ import {
   requireBackend,
   unknownChoice,
 } from "./catalogue.ts";
+import { homeOperations } from "./home-operations.ts";
+import { outlookOf } from "./placement.ts";
 import { runnerView } from "./runners.ts";
+import { storeSeedFile } from "./seed-files.ts";
 import { contextTokensOf, syncSpecs } from "./specs.ts";
 
 function agentView(
@@ -47,7 +52,11 @@ function agentView(
     demo: usesModel && demoUrlFor(tenant, modelOf(variables, agent)) !== undefined,
     context_tokens: contextTokensOf(agent),
     idle_seconds,
+    egress: agent.egress,
+    memory_mb: agent.memoryMb,
     host_id: agent.hostId,
+    host_labels: agent.hostLabels,
+    ...outlookOf(tenant, agent),
     state,
     reason,
     running,
@@ -74,6 +83,12 @@ function checkNameIsFree(tenant: TenantContext, actor: Actor, name: string, back
 function chosenHostId(tenant: TenantContext, idOrName: string): string {
   const hosts = allHosts(tenant);
   const [host, another] = hosts.filter(({ id, name }) => id === idOrName || name === idOrName);
+  if (host?.draining && !another)
+    throw new RockpoolError(
+      "conflict",
+      `"${host.name}" is draining, and takes no new agent. Choose another host.`,
+      { param: "host" },
+    );
   if (host && !another) return host.id;
   const message = another
     ? `Several hosts are named "${idOrName}". Give the id of one.`
@@ -101,13 +116,18 @@ export const agentOperations = {
     requireBackend(tenant, input.backend);
     checkNameIsFree(tenant, actor, input.name, input.backend);
     const agent = insertAgent(tenant, actor, input, input.host ? chosenHostId(tenant, input.host) : null);
+    for (const [path, content] of Object.entries(
+      input.persona ? personaFiles(agent.name, input.persona) : {},
+    ))
+      storeSeedFile(tenant, agent.id, { path, content });
     syncSpecs(tenant, [agent]);
     return agentView(tenant, agent);
   },
 
   changeAgent(tenant: TenantContext, actor: Actor, input: { agent: string; changes: AgentChanges }): Agent {
     const before = requireAgent(tenant, actor, input.agent);
-    const { name, instructions, models, context_tokens, idle_seconds } = input.changes;
+    const { name, instructions, models, context_tokens, idle_seconds, egress, memory_mb, host_labels } =
+      input.changes;
     if (name !== undefined && name !== before.name) checkNameIsFree(tenant, actor, name, before.backend);
     const primaryModel = models === null ? null : models?.primary;
     tenant.db
@@ -118,6 +138,9 @@ export const agentOperations = {
         primaryModel,
         contextTokens: context_tokens,
         idleSeconds: idle_seconds,
+        egress,
+        memoryMb: memory_mb,
+        hostLabels: host_labels,
         updatedAt: Date.now(),
       })
       .where(eq(agents.id, before.id))
@@ -128,8 +151,13 @@ export const agentOperations = {
     return agentView(tenant, agent);
   },
 
-  deleteAgent(tenant: TenantContext, actor: Actor, idOrName: string): void {
-    const { id, hostId } = requireAgent(tenant, actor, idOrName);
+  async deleteAgent(
+    tenant: TenantContext,
+    actor: Actor,
+    input: { agent: string; purge: boolean },
+  ): Promise<void> {
+    const { id, hostId, ownerId, name, backend } = requireAgent(tenant, actor, input.agent);
+    if (hostId && input.purge) requireOnline(tenant, hostId);
     endTurns(
       tenant,
       (turn) => turn.agentId === id,
@@ -138,8 +166,16 @@ export const agentOperations = {
     tenant.db.delete(agents).where(eq(agents.id, id)).run();
     tenant.db.delete(runners).where(eq(runners.agentId, id)).run();
     removeScope(tenant, agentScope(id));
-    if (hostId) sendToHost(tenant, hostId, { type: "agent.remove", agent: id });
+    tenant.db.delete(seedFiles).where(eq(seedFiles.agentId, id)).run();
     announce(tenant, actor.userId, "agents");
+    if (!hostId) return;
+    tenant.db
+      .insert(keptHomes)
+      .values({ agentId: id, ownerId, name, backend, hostId, deletedAt: Date.now() })
+      .run();
+    sendToHost(tenant, hostId, { type: "agent.remove", agent: id });
+    announce(tenant, EVERYONE, "hosts");
+    if (input.purge) await homeOperations.purgeHome(tenant, actor, id);
   },
 
   listModels(tenant: TenantContext, actor: Actor): Model[] {

@@ -1,11 +1,18 @@
 import { eq } from "drizzle-orm";
+import type { Agent } from "../../../src/api/agents.ts";
 import { notFound, RockpoolError } from "../../../src/errors.ts";
+import { type Fit, fitOn, refusalError } from "../../../src/hosts/fit.ts";
+import { memoryLimitOf } from "../../../src/hosts/grants.ts";
 import type { TenantContext } from "../context.ts";
 import { allHosts, findHost, isOnline, presenceOf } from "../hosts/presence.ts";
-import { announce } from "../pages.ts";
+import { announce, EVERYONE } from "../pages.ts";
 import { type AgentRow, agents, type HostRow } from "../schema.ts";
 import { agentById } from "./catalogue.ts";
-import { agentsOn, syncSpecs } from "./specs.ts";
+import { demandOf, loadOf } from "./load.ts";
+import { runnerRow } from "./runners.ts";
+import { syncSpecs } from "./specs.ts";
+
+const EXPLAINED_HOSTS = 5;
 
 /** An agent stays with its home. One that has none yet may go to any host. */
 function candidatesFor(tenant: TenantContext, agent: AgentRow): HostRow[] {
@@ -13,25 +20,80 @@ function candidatesFor(tenant: TenantContext, agent: AgentRow): HostRow[] {
   return home ? [home] : allHosts(tenant);
 }
 
+/** Judged by what the host reported. The host judges again, and has the last word. */
+function fitOf(tenant: TenantContext, agent: AgentRow, host: HostRow): Fit | undefined {
+  const unfit = (reason: string): Fit => ({
+    engine: null,
+    code: "host_refused",
+    refusal: { reason, line: null },
+  });
+  const missing = agent.hostLabels.find((label) => !host.labels.includes(label));
+  if (missing) return unfit(`It needs the label ${missing}, which the host does not have.`);
+  if (host.draining) return unfit("The host is draining. End the drain, or pair another.");
+  const { ceilings, engines } = host.facts;
+  return ceilings ? fitOn(ceilings, engines, demandOf(tenant, agent)) : undefined;
+}
+
+/** Those with room to start it now come first, then the one with the fewest agents for its memory. */
+function bestOf(tenant: TenantContext, agent: AgentRow, hosts: HostRow[]): HostRow | undefined {
+  const ranked = hosts
+    .filter((host) => !fitOf(tenant, agent, host)?.refusal)
+    .map((host) => {
+      const { ceilings } = host.facts;
+      const load = loadOf(tenant, host);
+      const hasRoom =
+        ceilings !== null &&
+        load.runners < ceilings.max_runners &&
+        load.memory_mb + memoryLimitOf(ceilings, demandOf(tenant, agent)) <= ceilings.memory_mb;
+      return { host, hasRoom, crowding: (load.agents + 1) / (ceilings?.memory_mb || 1) };
+    });
+  return ranked.sort((a, b) => Number(b.hasRoom) - Number(a.hasRoom) || a.crowding - b.crowding)[0]?.host;
+}
+
+/** Which engine runs an agent, or why none will. */
+export function outlookOf(tenant: TenantContext, agent: AgentRow): Pick<Agent, "engine" | "refusal"> {
+  const fits = agent.hostId
+    ? [runnerRow(tenant, agent.id)]
+    : allHosts(tenant).map((host) => fitOf(tenant, agent, host));
+  const fit = fits.find((each) => each?.engine) ?? fits.find((each) => each?.refusal?.line) ?? fits[0];
+  return { engine: fit?.engine ?? null, refusal: fit?.refusal ?? null };
+}
+
+/** An agent is not given a home where it could not run. It throws if no host, online or not, would take it. */
+function requireSomeFit(tenant: TenantContext, agent: AgentRow): void {
+  const errors = allHosts(tenant).map((host) => {
+    const fit = fitOf(tenant, agent, host);
+    return fit?.refusal ? refusalError(fit, `The host "${host.name}"`) : undefined;
+  });
+  const [first] = errors;
+  if (!first || errors.includes(undefined)) return;
+  const messages = errors.slice(0, EXPLAINED_HOSTS).map((error) => error?.message);
+  throw new RockpoolError(first.code, messages.join("\n\n"));
+}
+
 /** The agent's host if it is online, placing the agent first if need be. */
 export function onlineHostFor(tenant: TenantContext, agent: AgentRow): HostRow | undefined {
   const online = candidatesFor(tenant, agent).filter((host) => isOnline(tenant, host));
-  if (agent.hostId) return online[0];
+  if (agent.hostId || online.length === 0) return online[0];
 
-  const load = (host: HostRow): number =>
-    host.facts.engines.length > 0 ? agentsOn(tenant, host.id).length : Number.MAX_SAFE_INTEGER;
-  const [host] = online.sort((a, b) => load(a) - load(b));
-  if (!host) return undefined;
+  const host = bestOf(tenant, agent, online);
+  if (!host) {
+    requireSomeFit(tenant, agent);
+    return undefined;
+  }
   agent.hostId = host.id;
   tenant.db.update(agents).set({ hostId: host.id }).where(eq(agents.id, agent.id)).run();
   syncSpecs(tenant, [agent]);
+  tenant.hostBell.ring();
   announce(tenant, agent.ownerId, "agents");
+  announce(tenant, EVERYONE, "hosts");
   return host;
 }
 
 function hostOffline(tenant: TenantContext, agent: AgentRow, origin: string): RockpoolError {
   const join = `rockpool host join ${origin}`;
   const names = candidatesFor(tenant, agent)
+    .filter((host) => !presenceOf(tenant, host).online)
     .map((host) => `"${host.name}"`)
     .join(", ");
   const message = names

@@ -1,16 +1,13 @@
 import { eq, inArray } from "drizzle-orm";
 import type { Runner } from "../../../src/api/runners.ts";
-import type { FrameOf } from "../../../src/protocol/frames.ts";
 import { toSeconds } from "../../../src/time.ts";
 import type { TenantContext } from "../context.ts";
 import { findHost, isOnline } from "../hosts/presence.ts";
-import { announce } from "../pages.ts";
 import { type AgentRow, agents, runners } from "../schema.ts";
 import { openTurns } from "../turns/store.ts";
-import { agentById } from "./catalogue.ts";
 import { idleSecondsOf } from "./specs.ts";
 
-function runnerRow(tenant: TenantContext, agentId: string): typeof runners.$inferSelect | undefined {
+export function runnerRow(tenant: TenantContext, agentId: string): typeof runners.$inferSelect | undefined {
   return tenant.db.select().from(runners).where(eq(runners.agentId, agentId)).get();
 }
 
@@ -29,11 +26,12 @@ export function runnerView(tenant: TenantContext, agent: AgentRow): Runner {
     backend: agent.backend,
     host_id: agent.hostId,
     container_name: row?.name ?? null,
+    engine: reported?.engine ?? null,
     state: row?.state ?? "stopped",
     reason: row?.reason ?? null,
     running,
     started_at: row?.startedAt ? toSeconds(row.startedAt) : null,
-    last_active: row ? toSeconds(row.lastActiveAt) : null,
+    last_active: row && row.state !== "stopped" ? toSeconds(row.lastActiveAt) : null,
     idle_seconds: idleSeconds,
     idle_for_seconds: idleFor,
     stops_in_seconds: isIdle && idleSeconds > 0 ? Math.max(0, idleSeconds - idleFor) : null,
@@ -47,39 +45,4 @@ export function touchRunner(tenant: TenantContext, agentId: string): void {
 export function forgetRunners(tenant: TenantContext, hostId: string): void {
   const onHost = tenant.db.select({ id: agents.id }).from(agents).where(eq(agents.hostId, hostId));
   tenant.db.delete(runners).where(inArray(runners.agentId, onHost)).run();
-}
-
-function storeReport(tenant: TenantContext, agent: AgentRow, report: FrameOf<"runner">): void {
-  if ((runnerRow(tenant, agent.id)?.state ?? "stopped") === report.state) return;
-  if (report.state === "stopped") {
-    tenant.db.delete(runners).where(eq(runners.agentId, agent.id)).run();
-  } else {
-    const { state, reason, name, started_at } = report;
-    const row = {
-      state,
-      reason,
-      name,
-      startedAt: started_at && started_at * 1000,
-      lastActiveAt: Date.now() - report.idle_for_seconds * 1000,
-    };
-    tenant.db
-      .insert(runners)
-      .values({ agentId: agent.id, ...row })
-      .onConflictDoUpdate({ target: runners.agentId, set: row })
-      .run();
-  }
-  announce(tenant, agent.ownerId, "agents");
-}
-
-export function receiveRunnerFrame(
-  tenant: TenantContext,
-  hostId: string,
-  frame: FrameOf<"runner" | "runner.done">,
-): void {
-  if (frame.type === "runner") {
-    const agent = agentById(tenant, frame.agent);
-    if (agent?.hostId !== hostId) return;
-    storeReport(tenant, agent, frame);
-  }
-  for (const listener of tenant.runnerListeners) listener(hostId, frame);
 }

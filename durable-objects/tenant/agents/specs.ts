@@ -2,13 +2,15 @@ import { eq, isNotNull } from "drizzle-orm";
 import type { AgentSpec } from "../../../src/protocol/frames.ts";
 import type { TenantContext } from "../context.ts";
 import { hashOf } from "../hash.ts";
-import { sendToHost } from "../hosts/presence.ts";
+import { findHost, sendToHost } from "../hosts/presence.ts";
 import { type AgentRow, agents } from "../schema.ts";
 import { modelName, modelOf } from "../variables/model.ts";
 import { loadVariables } from "../variables/store.ts";
 import { requireBackend } from "./catalogue.ts";
+import { seedFilesOf } from "./seed-files.ts";
 
 const DEFAULT_CONTEXT_TOKENS = 128_000;
+const DRAINING_IDLE_SECONDS = 1;
 
 export function contextTokensOf(agent: AgentRow): number {
   return agent.contextTokens ?? DEFAULT_CONTEXT_TOKENS;
@@ -41,7 +43,17 @@ export function syncSpecs(
       instructions: agent.instructions,
       model: modelName(tenant, modelOf(variables, agent)),
       context_tokens: contextTokensOf(agent),
-      idle_seconds: idleSecondsOf(tenant, agent),
+      idle_seconds: findHost(tenant, agent.hostId)?.draining
+        ? DRAINING_IDLE_SECONDS
+        : idleSecondsOf(tenant, agent),
+      egress: agent.egress,
+      memory_mb: agent.memoryMb,
+      files: seedFilesOf(tenant, agent.id).map(({ path, content, replaces, updatedAt }) => ({
+        path,
+        content,
+        replaces,
+        revision: updatedAt,
+      })),
     };
     const hash = hashOf(spec);
     if (hash !== agent.specHash)

@@ -1,12 +1,13 @@
 import { CLOSE, HostFrame, MAX_FRAME_BYTES, parseFrame } from "../../../src/protocol/frames.ts";
 import { SILENCE_MS } from "../../../src/protocol/heartbeat.ts";
-import { receiveRunnerFrame } from "../agents/runners.ts";
+import { receiveAgentFrame } from "../agents/reports.ts";
 import type { TenantContext } from "../context.ts";
 import { announce, EVERYONE } from "../pages.ts";
 import { attachmentOf, closeSocket, type HostAttachment } from "../sockets.ts";
 import { receiveTurnFrame } from "../turns/relay.ts";
 import { sweepTurns } from "../turns/sweep.ts";
 import { completeHandshake } from "./handshake.ts";
+import { storeFacts } from "./operations.ts";
 import { findHost, lastHeardAt, markLinkLost } from "./presence.ts";
 
 function readFrame(message: string | ArrayBuffer): HostFrame | null | "malformed" {
@@ -15,6 +16,26 @@ function readFrame(message: string | ArrayBuffer): HostFrame | null | "malformed
     return parseFrame(HostFrame, message);
   } catch {
     return "malformed";
+  }
+}
+
+function receiveFrame(tenant: TenantContext, hostId: string, socket: WebSocket, frame: HostFrame): void {
+  switch (frame.type) {
+    case "hello":
+      break;
+    case "facts":
+      storeFacts(tenant, hostId, frame.facts);
+      break;
+    case "reply":
+      for (const listener of tenant.hostListeners) listener(hostId, frame);
+      break;
+    case "runner":
+    case "logs.more":
+    case "egress.refused":
+      receiveAgentFrame(tenant, hostId, frame);
+      break;
+    default:
+      receiveTurnFrame(tenant, hostId, socket, frame);
   }
 }
 
@@ -34,10 +55,8 @@ export function receiveFromHost(
   } else if (host.linkId !== linkId) {
     if (frame.type === "hello") completeHandshake(tenant, socket, host, frame);
     else closeSocket(socket, CLOSE.unauthorized, "Answer the challenge first");
-  } else if (frame.type === "runner" || frame.type === "runner.done") {
-    receiveRunnerFrame(tenant, hostId, frame);
-  } else if (frame.type !== "hello") {
-    receiveTurnFrame(tenant, hostId, socket, frame);
+  } else {
+    receiveFrame(tenant, hostId, socket, frame);
   }
 }
 

@@ -1,18 +1,22 @@
 import { eq } from "drizzle-orm";
-import type { Host, HostIdentity } from "../../../src/api/hosts.ts";
+import type { Host, HostChanges, HostFacts, HostIdentity } from "../../../src/api/hosts.ts";
 import { notFound } from "../../../src/errors.ts";
 import { newId } from "../../../src/ids.ts";
 import { CLOSE } from "../../../src/protocol/frames.ts";
 import { fingerprint } from "../../../src/protocol/pairing.ts";
 import { toSeconds } from "../../../src/time.ts";
+import { requireBackend } from "../agents/catalogue.ts";
+import { loadOf } from "../agents/load.ts";
 import { forgetRunners } from "../agents/runners.ts";
+import { agentsOn, syncSpecs } from "../agents/specs.ts";
 import type { TenantContext } from "../context.ts";
 import type { Actor } from "../members.ts";
 import { announce, EVERYONE } from "../pages.ts";
-import { agents, type HostRow, hosts } from "../schema.ts";
+import { agents, type HostRow, hosts, keptHomes } from "../schema.ts";
 import { closeSocket, openSockets } from "../sockets.ts";
 import { abandonTurns } from "../turns/settle.ts";
 import { allHosts, findHost, presenceOf } from "./presence.ts";
+import { askHost } from "./requests.ts";
 
 function hostView(tenant: TenantContext, host: HostRow): Host {
   const { online, lastSeenAt } = presenceOf(tenant, host);
@@ -20,6 +24,9 @@ function hostView(tenant: TenantContext, host: HostRow): Host {
     id: host.id,
     name: host.name,
     online,
+    labels: host.labels,
+    draining: host.draining,
+    load: loadOf(tenant, host),
     ...host.facts,
     fingerprint: fingerprint(host.publicKey),
     created_at: toSeconds(host.createdAt),
@@ -33,16 +40,32 @@ function requireHost(tenant: TenantContext, id: string): HostRow {
   return host;
 }
 
+export function storeFacts(tenant: TenantContext, id: string, facts: HostFacts): void {
+  tenant.db.update(hosts).set({ facts }).where(eq(hosts.id, id)).run();
+  announce(tenant, EVERYONE, "hosts");
+  announce(tenant, EVERYONE, "agents");
+}
+
 export const hostOperations = {
   listHosts(tenant: TenantContext): Host[] {
     return allHosts(tenant).map((host) => hostView(tenant, host));
   },
 
-  renameHost(tenant: TenantContext, _actor: Actor, { id, name }: { id: string; name: string }): Host {
-    const host = requireHost(tenant, id);
-    tenant.db.update(hosts).set({ name }).where(eq(hosts.id, id)).run();
+  changeHost(tenant: TenantContext, _actor: Actor, { id, ...changes }: HostChanges & { id: string }): Host {
+    const { name, labels, draining } = { ...requireHost(tenant, id), ...changes };
+    tenant.db.update(hosts).set({ name, labels, draining }).where(eq(hosts.id, id)).run();
+    syncSpecs(tenant, agentsOn(tenant, id));
     announce(tenant, EVERYONE, "hosts");
-    return hostView(tenant, { ...host, name });
+    announce(tenant, EVERYONE, "agents");
+    return hostView(tenant, requireHost(tenant, id));
+  },
+
+  pullImage(
+    tenant: TenantContext,
+    _actor: Actor,
+    { id, backend }: { id: string; backend: string },
+  ): Promise<string> {
+    return askHost(tenant, requireHost(tenant, id).id, "pull", { backend: requireBackend(tenant, backend) });
   },
 
   /** Its agents remain, and are placed on another host, with a new home, at their next turn. */
@@ -52,6 +75,7 @@ export const hostOperations = {
     abandonTurns(tenant, id, "its host was revoked");
     forgetRunners(tenant, id);
     tenant.db.update(agents).set({ hostId: null, specHash: null }).where(eq(agents.hostId, id)).run();
+    tenant.db.delete(keptHomes).where(eq(keptHomes.hostId, id)).run();
     tenant.db.delete(hosts).where(eq(hosts.id, id)).run();
     announce(tenant, EVERYONE, "hosts");
     announce(tenant, EVERYONE, "agents");
@@ -60,14 +84,14 @@ export const hostOperations = {
 
 export const hostSystemOperations = {
   /** A host is known by its key, so pairing the same machine again gives the same host. */
-  addHost(tenant: TenantContext, { name, public_key, platform, version, engines }: HostIdentity): Host {
+  addHost(tenant: TenantContext, { name, public_key, ...facts }: HostIdentity): Host {
     const host = tenant.db
       .insert(hosts)
       .values({
         id: newId("hst"),
         name,
         publicKey: public_key,
-        facts: { platform, version, engines },
+        facts,
         createdAt: Date.now(),
       })
       .onConflictDoUpdate({ target: hosts.publicKey, set: { name } })

@@ -9,12 +9,16 @@ export function turnItemKey(kind: "prompt" | "turn", turnId: string): string {
   return `${kind}:${turnId}`;
 }
 
+function keyOf(item: OutboxItem): string {
+  if (item.kind === "model_call") return item.call.id;
+  return item.kind === "audit" ? item.event.id : turnItemKey(item.kind, item.turnId);
+}
+
 /** False if the item is already waiting. */
 export function enqueue(tenant: TenantContext, item: OutboxItem): boolean {
-  const key = item.kind === "model_call" ? item.call.id : turnItemKey(item.kind, item.turnId);
   const added = tenant.db
     .insert(outbox)
-    .values({ key, item })
+    .values({ key: keyOf(item), item })
     .onConflictDoNothing()
     .returning({ key: outbox.key })
     .get();

@@ -17,6 +17,8 @@ export interface Writes {
   units: number;
 }
 
+const AUDIT_KEPT_MS = 90 * 24 * 3600 * 1000;
+
 const NOTHING: Writes = { statements: [], units: 0 };
 
 /** Derived from the turn, so that writing it twice stores one message. */
@@ -109,7 +111,23 @@ function turnWrites(tenant: TenantContext, postgres: Postgres, turn: TurnRow): W
   return { statements, units: events.length * 2 };
 }
 
+function auditWrites(postgres: Postgres, event: typeof stored.auditEvents.$inferInsert): Writes {
+  const { auditEvents } = stored;
+  const isExpired = and(
+    eq(auditEvents.tenantId, event.tenantId),
+    lt(auditEvents.createdAt, event.createdAt - AUDIT_KEPT_MS),
+  );
+  return {
+    statements: [
+      postgres.insert(auditEvents).values(event).onConflictDoNothing(),
+      postgres.delete(auditEvents).where(isExpired),
+    ],
+    units: 0,
+  };
+}
+
 export function writesFor(tenant: TenantContext, postgres: Postgres, item: OutboxItem): Writes {
+  if (item.kind === "audit") return auditWrites(postgres, item.event);
   if (item.kind === "model_call") {
     return {
       statements: [postgres.insert(stored.modelCalls).values(item.call).onConflictDoNothing()],

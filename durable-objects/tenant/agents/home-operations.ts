@@ -1,0 +1,74 @@
+import { and, desc, eq } from "drizzle-orm";
+import type { AgentFile, FileChange, KeptHome } from "../../../src/api/agent-files.ts";
+import { notFound } from "../../../src/errors.ts";
+import { toSeconds } from "../../../src/time.ts";
+import type { TenantContext } from "../context.ts";
+import { findHost, isOnline } from "../hosts/presence.ts";
+import { askHost } from "../hosts/requests.ts";
+import type { Actor } from "../members.ts";
+import { announce } from "../pages.ts";
+import { keptHomes, seedFiles } from "../schema.ts";
+import { requireAgent } from "./catalogue.ts";
+import { type SeedFileRow, seedFilesOf, storeSeedFile } from "./seed-files.ts";
+import { syncSpecs } from "./specs.ts";
+
+function seedView({ path, content, updatedAt }: SeedFileRow): Omit<AgentFile, "home"> {
+  return { path, content, updated_at: toSeconds(updatedAt) };
+}
+
+export const homeOperations = {
+  async listFiles(tenant: TenantContext, actor: Actor, idOrName: string): Promise<AgentFile[]> {
+    const { id, hostId } = requireAgent(tenant, actor, idOrName);
+    const seeds = seedFilesOf(tenant, id);
+    const host = hostId && seeds.length > 0 ? findHost(tenant, hostId) : undefined;
+    const inHome = isOnline(tenant, host) ? await askHost(tenant, host.id, "files", { agent: id }) : [];
+    const byPath = new Map(inHome.map(({ path, ...home }) => [path, home]));
+    return seeds.map((seed) => ({ ...seedView(seed), home: byPath.get(seed.path) ?? null }));
+  },
+
+  setFile(
+    tenant: TenantContext,
+    actor: Actor,
+    input: { agent: string; change: FileChange },
+  ): Omit<AgentFile, "home"> {
+    const agent = requireAgent(tenant, actor, input.agent);
+    const stored = storeSeedFile(tenant, agent.id, input.change);
+    syncSpecs(tenant, [agent]);
+    announce(tenant, actor.userId, "agents");
+    return seedView(stored);
+  },
+
+  deleteFile(tenant: TenantContext, actor: Actor, input: { agent: string; path: string }): void {
+    const agent = requireAgent(tenant, actor, input.agent);
+    const isFile = and(eq(seedFiles.agentId, agent.id), eq(seedFiles.path, input.path));
+    if (!tenant.db.delete(seedFiles).where(isFile).returning().get()) throw notFound("seed file");
+    syncSpecs(tenant, [agent]);
+    announce(tenant, actor.userId, "agents");
+  },
+
+  listHomes(tenant: TenantContext, actor: Actor): KeptHome[] {
+    return tenant.db
+      .select()
+      .from(keptHomes)
+      .where(eq(keptHomes.ownerId, actor.userId))
+      .orderBy(desc(keptHomes.deletedAt))
+      .all()
+      .map(({ agentId, name, backend, hostId, deletedAt }) => ({
+        id: agentId,
+        agent: name,
+        backend,
+        host_id: hostId,
+        deleted_at: toSeconds(deletedAt),
+      }));
+  },
+
+  /** The home stays listed until its host says that it is gone. */
+  async purgeHome(tenant: TenantContext, actor: Actor, id: string): Promise<void> {
+    const isHome = and(eq(keptHomes.agentId, id), eq(keptHomes.ownerId, actor.userId));
+    const home = tenant.db.select().from(keptHomes).where(isHome).get();
+    if (!home) throw notFound("home of a deleted agent");
+    await askHost(tenant, home.hostId, "purge", { agent: id });
+    tenant.db.delete(keptHomes).where(isHome).run();
+    announce(tenant, actor.userId, "agents");
+  },
+};

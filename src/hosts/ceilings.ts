@@ -1,0 +1,28 @@
+import * as z from "zod";
+
+const Entries = z.array(z.string().max(512)).max(100);
+
+/** What a host's own configuration allows. The host enforces it, and reports it so that agents are placed well. */
+export const Ceilings = z.object({
+  engines: Entries,
+  images: Entries,
+  builds: z.string().max(64),
+  published_ports: Entries,
+  mounts: Entries,
+  gpus: z.boolean(),
+  extra_networks: Entries,
+  private_destinations: Entries,
+  memory_mb: z.number().int().min(0),
+  max_runners: z.number().int().min(0),
+});
+export type Ceilings = z.infer<typeof Ceilings>;
+
+export const Refusal = z.object({
+  reason: z.string().max(2_000),
+  line: z
+    .string()
+    .max(60_000)
+    .nullable()
+    .meta({ description: "The line of the host's config.toml that would allow it, if one would" }),
+});
+export type Refusal = z.infer<typeof Refusal>;

@@ -1,0 +1,23 @@
+import * as z from "zod";
+import { HomeFile } from "../api/agent-files.ts";
+import { LogPage, LogQuery } from "../api/runners.ts";
+import { BackendDefinition } from "../backends/definition.ts";
+import { idPattern } from "../ids.ts";
+
+export const AgentId = z.string().regex(idPattern("agt"));
+
+const OfAgent = z.object({ agent: AgentId });
+
+/** What the Tenant can ask a host, and what it answers. Each is safe to repeat. */
+export const HOST_REQUESTS = {
+  start: { input: OfAgent, output: z.null() },
+  stop: { input: OfAgent, output: z.null() },
+  logs: { input: OfAgent.extend(LogQuery.shape), output: LogPage },
+  files: { input: OfAgent, output: z.array(HomeFile.extend({ path: z.string() })) },
+  purge: { input: OfAgent, output: z.null() },
+  pull: { input: z.object({ backend: BackendDefinition }), output: z.string().max(1_024) },
+};
+
+export type HostAction = keyof typeof HOST_REQUESTS;
+export type HostInput<Action extends HostAction> = z.output<(typeof HOST_REQUESTS)[Action]["input"]>;
+export type HostOutput<Action extends HostAction> = z.output<(typeof HOST_REQUESTS)[Action]["output"]>;
