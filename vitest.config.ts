@@ -1,14 +1,39 @@
 import { defineConfig } from "vitest/config";
+import { namespacePool } from "./test/engines/support/pool.ts";
+
+const shared = {
+  // These only stop a test that hangs. No test passes or fails on its speed.
+  testTimeout: 90_000,
+  hookTimeout: 120_000,
+  expect: { poll: { timeout: 30_000, interval: 25 } },
+  // Each file runs a stack, daemons and runners, and spends much of its time waiting on them.
+  maxWorkers: 3,
+};
 
 export default defineConfig({
   test: {
-    include: ["{src,workers,durable-objects,agent-host,web,test}/**/*.test.ts"],
+    ...shared,
     globalSetup: "test/support/global-setup.ts",
-    // These only stop a test that hangs. No test passes or fails on its speed.
-    testTimeout: 90_000,
-    hookTimeout: 120_000,
-    expect: { poll: { timeout: 30_000, interval: 25 } },
-    // Each file runs a stack, daemons and runners, and spends much of its time waiting on them.
-    maxWorkers: 3,
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: "main",
+          include: ["{src,workers,durable-objects,agent-host,web,test}/**/*.test.ts"],
+          exclude: ["test/engines/**"],
+        },
+      },
+      {
+        test: {
+          ...shared,
+          name: "engines",
+          include: ["test/engines/**/*.test.ts"],
+          pool: namespacePool,
+          testTimeout: 180_000,
+          hookTimeout: 240_000,
+          expect: { poll: { timeout: 60_000, interval: 50 } },
+        },
+      },
+    ],
   },
 });

@@ -2,7 +2,9 @@
 import { Command } from "commander";
 import { messageOf, RockpoolError } from "../src/errors.ts";
 import { VERSION } from "../src/version.ts";
+import { addFileCommands, addHomeCommands } from "./cli/agent-files.ts";
 import { addAgentCommands } from "./cli/agents.ts";
+import { addAuditCommand } from "./cli/audit.ts";
 import { addBackendCommands } from "./cli/backends.ts";
 import { addChatCommand } from "./cli/chat.ts";
 import { addConversationCommands } from "./cli/conversations.ts";
@@ -10,6 +12,7 @@ import { addHostCommands } from "./cli/host.ts";
 import { addHostsCommands } from "./cli/hosts.ts";
 import { addKeyCommands } from "./cli/keys.ts";
 import { addLoginCommands } from "./cli/login.ts";
+import { addLogsCommand } from "./cli/logs.ts";
 import { note } from "./cli/output.ts";
 import { addVariableCommands } from "./cli/vars.ts";
 import { EXIT_REVOKED } from "./daemon/exit-codes.ts";
@@ -26,6 +29,10 @@ const program = new Command("rockpool")
 addLoginCommands(program);
 addChatCommand(program);
 addAgentCommands(program);
+addFileCommands(program);
+addHomeCommands(program);
+addLogsCommand(program);
+addAuditCommand(program);
 addBackendCommands(program);
 addConversationCommands(program);
 addVariableCommands(program);

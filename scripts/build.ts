@@ -1,17 +1,9 @@
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import {
-  chmodSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { promisify } from "node:util";
+import { bundleHost } from "./bundle-host.ts";
 import { ROOT, readIfPresent, say, withCheckout } from "./checkout.mjs";
 
 const DIST = join(ROOT, "dist");
@@ -33,27 +25,6 @@ async function runTool(script: string, args: string[]): Promise<void> {
   });
 }
 
-async function buildHost(): Promise<void> {
-  const esbuild = await import("esbuild");
-  await esbuild.build({
-    absWorkingDir: ROOT,
-    entryPoints: { rockpool: "agent-host/main.ts", "builtin-agent": "agent-host/builtin/main.ts" },
-    outdir: "dist/host",
-    outExtension: { ".js": ".mjs" },
-    bundle: true,
-    platform: "node",
-    format: "esm",
-    target: "node20",
-    // The CommonJS packages in the bundle call `require` for Node's own modules.
-    banner: {
-      js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);',
-    },
-    logLevel: "silent",
-  });
-  await esbuild.stop();
-  chmodSync(HOST_BUNDLE, 0o755);
-}
-
 export const TARGETS = {
   web: {
     label: "the web app",
@@ -65,7 +36,11 @@ export const TARGETS = {
     sources: ["workers", "durable-objects", "src", "migrations/tenant", "wrangler.toml"],
     run: () => runTool("wrangler/bin/wrangler.js", ["deploy", "--dry-run", "--outdir", WORKER_FOLDER]),
   },
-  host: { label: "the rockpool command", sources: ["agent-host", "src"], run: buildHost },
+  host: {
+    label: "the rockpool command",
+    sources: ["agent-host", "src", "scripts/bundle-host.ts"],
+    run: () => bundleHost(HOST_BUNDLE),
+  },
 };
 
 export type Target = keyof typeof TARGETS;

@@ -4,9 +4,9 @@ import { errorMessageOf, parseCompletion } from "../../src/openai/stream-watch.t
 import { type AgentSpec, GATEWAY_HEADERS } from "../../src/protocol/frames.ts";
 import { truncate } from "../../src/text/characters.ts";
 import type { Outcome } from "../../src/turns/events.ts";
-import { DIRECT_HTTP } from "../net/proxy.ts";
-import { errorBody, request } from "../net/request.ts";
+import { errorBody } from "../net/request.ts";
 import type { Instance } from "../runners/instance.ts";
+import { requestRunner } from "../runners/request.ts";
 import type { TurnRun } from "../turns/turn-run.ts";
 
 /** Talks to one kind of runner. It throws a `RockpoolError` for a refusal, and any other for a reply that broke off. */
@@ -20,7 +20,7 @@ export async function postToRunner(
   path: string,
   body: object,
 ): Promise<IncomingMessage> {
-  const response = await request(instance.container.url + path, {
+  const response = await requestRunner(instance.container, path, {
     method: "POST",
     headers: {
       "content-type": "application/json",
@@ -29,7 +29,6 @@ export async function postToRunner(
     },
     body: JSON.stringify(body),
     signal: run.signal,
-    agent: DIRECT_HTTP,
   });
   const { statusCode = 0 } = response;
   if (statusCode >= 200 && statusCode < 300) return response;

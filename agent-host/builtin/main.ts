@@ -10,6 +10,7 @@ import { type BuiltinLine, type BuiltinRequest, TURN_PATH } from "./contract.ts"
 import { fileTools } from "./file-tools.ts";
 import { runLoop } from "./loop.ts";
 import { gatewayModel } from "./model.ts";
+import { readPersona } from "./persona.ts";
 import { Workspace } from "./workspace.ts";
 
 const { HOME = "", PORT, LLM_BASE_URL = "", LLM_API_KEY = "", LLM_MODEL = "" } = process.env;
@@ -22,7 +23,10 @@ const answering = new Set<Promise<void>>();
 async function answer(request: BuiltinRequest, response: ServerResponse): Promise<void> {
   const signal = clientLeft(response);
   const write = (line: BuiltinLine): boolean => response.write(`${JSON.stringify(line)}\n`);
-  const outcome = await withSession(join(HOME, "sessions"), request, (history) =>
+  const instructions = [request.instructions, await readPersona(workspaceFolder)]
+    .filter(Boolean)
+    .join("\n\n");
+  const outcome = await withSession(join(HOME, "sessions"), { ...request, instructions }, (history) =>
     runLoop({
       model: gatewayModel(gateway, request, history),
       ownTools: tools,

@@ -1,8 +1,10 @@
 import type { Command } from "commander";
 import type { Agent, AgentChanges } from "../../src/api/agents.ts";
+import { refusalError } from "../../src/hosts/fit.ts";
 import { api } from "./credentials.ts";
-import { readFileArgument, wholeNumber } from "./input.ts";
+import { commaList, readFileArgument, wholeNumber } from "./input.ts";
 import { type JsonOption, jsonCommand, print, printTable, show } from "./output.ts";
+import { type PersonaOptions, personaOf, withPersona } from "./persona.ts";
 
 interface SettingOptions extends JsonOption {
   instructions?: string;
@@ -10,6 +12,9 @@ interface SettingOptions extends JsonOption {
   model?: string;
   contextTokens?: number;
   idleSeconds?: number;
+  egress?: string;
+  memoryMb?: number;
+  hostLabels?: string[];
 }
 
 function withSettings(command: Command): Command {
@@ -18,7 +23,10 @@ function withSettings(command: Command): Command {
     .option("--instructions-file <path>", "the same, from a file")
     .option("--model <provider/model>", 'such as openai/gpt-5-mini. "" goes back to LLM_MODEL')
     .option("--context-tokens <n>", "the model's window", wholeNumber)
-    .option("--idle-seconds <n>", "stop the runner after this long. 0 never stops it", wholeNumber);
+    .option("--idle-seconds <n>", "stop the runner after this long. 0 never stops it", wholeNumber)
+    .option("--egress <setting>", "public, none, or hosts such as api.example.com,*.example.org")
+    .option("--memory-mb <n>", "its runner's limit. 0 goes back to its backend's", wholeNumber)
+    .option("--host-labels <labels>", "place it only on a host with all of these", commaList);
 }
 
 async function settingsOf({
@@ -27,6 +35,9 @@ async function settingsOf({
   model,
   contextTokens,
   idleSeconds,
+  egress,
+  memoryMb,
+  hostLabels,
 }: SettingOptions): Promise<AgentChanges> {
   return {
     instructions: instructionsFile
@@ -35,16 +46,20 @@ async function settingsOf({
     models: model === "" ? null : model === undefined ? undefined : { primary: model },
     context_tokens: contextTokens,
     idle_seconds: idleSeconds,
+    egress: egress === undefined || egress === "public" || egress === "none" ? egress : commaList(egress),
+    memory_mb: memoryMb === 0 ? null : memoryMb,
+    host_labels: hostLabels,
   };
 }
 
 function printAgents(agents: Agent[]): void {
   printTable(
-    agents.map(({ name, backend, models, demo, state, id }) => ({
+    agents.map(({ name, backend, models, demo, state, refusal, engine, id }) => ({
       name,
       backend,
       model: models?.primary ?? (demo ? "demo (scripted)" : "LLM_MODEL"),
-      state,
+      state: refusal ? "refused" : state,
+      engine,
       id,
     })),
     "No agents yet. `rockpool chat` makes the first, or use `rockpool agents create`.",
@@ -60,18 +75,32 @@ export function addAgentCommands(program: Command): void {
     async (name: string, options: JsonOption) =>
       show(await api().call("GET /api/agents/{agent}", { params: { agent: name } }), options, ({ agent }) => {
         printAgents([agent]);
-        for (const text of [agent.instructions, agent.reason]) if (text) print(`\n${text}`);
+        print(`\nEgress: ${[agent.egress].flat().join(", ") || "none"}`);
+        const refused =
+          agent.refusal && refusalError({ refusal: agent.refusal, code: "host_refused" }).message;
+        for (const text of [agent.instructions, refused, agent.reason]) if (text) print(`\n${text}`);
       }),
   );
-  withSettings(jsonCommand(agents, "create <name>", "create an agent"))
+  withPersona(withSettings(jsonCommand(agents, "create <name>", "create an agent")))
     .option("--backend <name>", "its kind (default: builtin)")
     .option("--host <host>", "a host's id or name")
-    .action(async (name: string, options: SettingOptions & { backend?: string; host?: string }) => {
-      const body = { name, backend: options.backend, host: options.host, ...(await settingsOf(options)) };
-      show(await api().call("POST /api/agents", { body }), options, ({ agent }) =>
-        print(`Created ${agent.name}.`),
-      );
-    });
+    .action(
+      async (
+        name: string,
+        options: SettingOptions & PersonaOptions & { backend?: string; host?: string },
+      ) => {
+        const body = {
+          name,
+          backend: options.backend,
+          host: options.host,
+          persona: await personaOf(options),
+          ...(await settingsOf(options)),
+        };
+        show(await api().call("POST /api/agents", { body }), options, ({ agent }) =>
+          print(`Created ${agent.name}.`),
+        );
+      },
+    );
   withSettings(jsonCommand(agents, "update <agent>", "change an agent"))
     .option("--name <name>", "a new name")
     .action(async (name: string, options: SettingOptions & { name?: string }) => {
@@ -85,9 +114,10 @@ export function addAgentCommands(program: Command): void {
   agents
     .command("delete <agent>")
     .description("delete an agent. Its home stays on its host")
-    .action(async (agent: string) => {
-      await api().call("DELETE /api/agents/{agent}", { params: { agent } });
-      print(`Deleted ${agent}.`);
+    .option("--purge", "erase its home too, for good")
+    .action(async (agent: string, { purge }: { purge?: boolean }) => {
+      await api().call("DELETE /api/agents/{agent}", { params: { agent }, query: { purge } });
+      print(`Deleted ${agent}${purge ? " and its home" : ""}.`);
     });
   jsonCommand(agents, "start <agent>", "start its runner, and wait until it is ready").action(
     async (model: string, options: JsonOption) =>

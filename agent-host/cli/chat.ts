@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import type { Command } from "commander";
-import { BUILTIN_BACKEND } from "../../src/api/backends.ts";
 import type { ApiClient } from "../../src/api/client.ts";
+import { BUILTIN_BACKEND } from "../../src/backends/definition.ts";
 import { messageOf, RockpoolError } from "../../src/errors.ts";
 import { truncate } from "../../src/text/characters.ts";
 import type { ReplyPart, TurnEvent } from "../../src/turns/events.ts";

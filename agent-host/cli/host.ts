@@ -1,19 +1,20 @@
 import { hostname } from "node:os";
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ApiClient } from "../../src/api/client.ts";
 import type { HostIdentity, HostMembership } from "../../src/api/hosts.ts";
 import { RockpoolError } from "../../src/errors.ts";
+import { ENGINE_NAMES, type EngineName } from "../../src/hosts/fit.ts";
 import { PROTOCOL_HEADER, PROTOCOL_VERSION } from "../../src/protocol/version.ts";
 import { delay, nowSeconds } from "../../src/time.ts";
-import { runDaemon } from "../daemon/daemon.ts";
-import { ENGINE_NAMES, type EngineName, hostFacts } from "../engines/engines.ts";
+import { RESTARTING, runDaemon } from "../daemon/daemon.ts";
 import { readOrigin } from "../net/request.ts";
-import { configPath, readHostConfig, writeHostConfig } from "../state/config.ts";
+import { readHostConfig, writeHostConfig } from "../state/config.ts";
 import { rockpoolHome } from "../state/files.ts";
 import { createHostKey, publicKeyOf, readHostKey } from "../state/host-key.ts";
 import { writeMembership } from "../state/membership.ts";
 import { clientFor } from "./credentials.ts";
-import { askYesNo, isInteractive } from "./input.ts";
+import { addHostCareCommands } from "./host-care.ts";
+import { policyWithoutDaemon } from "./host-policy.ts";
 import { note, print } from "./output.ts";
 
 const POLL_RETRY_MS = 2_000;
@@ -21,7 +22,7 @@ const POLL_RETRY_MS = 2_000;
 interface JoinOptions {
   token?: string;
   name?: string;
-  engine?: EngineName;
+  engine?: EngineName[];
 }
 
 async function pairByCode(client: ApiClient, identity: HostIdentity): Promise<HostMembership> {
@@ -41,35 +42,34 @@ async function pairByCode(client: ApiClient, identity: HostIdentity): Promise<Ho
   }
 }
 
-async function chooseEngines(allowed: EngineName[], engine: EngineName | undefined): Promise<EngineName[]> {
-  if (engine) return [engine];
-  if (allowed.length > 0 || !isInteractive()) return allowed;
-  return (await askYesNo("Run agents as plain processes? They can do whatever this user can."))
-    ? ["process"]
-    : [];
+function addEngine(typed: string, chosen: EngineName[] = []): EngineName[] {
+  const engine = ENGINE_NAMES.find((name) => name === typed);
+  if (!engine) throw new InvalidArgumentError(`Allowed choices are ${ENGINE_NAMES.join(", ")}.`);
+  return [...chosen, engine];
 }
 
 async function join(typedUrl: string, { token, name = hostname(), engine }: JoinOptions): Promise<void> {
   const home = rockpoolHome();
   const url = readOrigin(typedUrl);
   const config = readHostConfig(home);
-  const engines = await chooseEngines(config.engines, engine);
   // Made before the token is spent, which also shows that the folder can be written.
   const key = readHostKey(home) ?? createHostKey(home);
-  const identity = { name, public_key: publicKeyOf(key), ...hostFacts(engines) };
+  const policy = policyWithoutDaemon(home, { ...config, engines: engine ?? config.engines });
+  await policy.probe();
+  const identity = { name, public_key: publicKeyOf(key), ...policy.facts(home) };
   const client = clientFor(url, { [PROTOCOL_HEADER]: String(PROTOCOL_VERSION) });
   const { host_id, host_token } =
     token === undefined
       ? await pairByCode(client, identity)
       : (await client.call("POST /host/join", { body: { ...identity, token } })).membership;
   writeMembership(home, { version: 1, url, host_id, host_token });
-  writeHostConfig(home, { ...config, engines });
+  writeHostConfig(home, engine);
 
-  if (engines.length === 0)
+  if (identity.engines.length === 0)
     note(
-      `Warning: no engine is allowed, so no agent can run here. To allow one, set engines = ["process"] in ${configPath(home)}.`,
+      "Warning: no engine works here, so no agent can run yet. `rockpool host doctor` says how to get one.",
     );
-  if (engines.includes("process"))
+  if (identity.engines.includes("process"))
     note("Warning: the process engine runs agents as this user, with no isolation.");
   print(`Paired "${name}" with ${url}. Start it with \`rockpool host run\`.`);
 }
@@ -77,7 +77,9 @@ async function join(typedUrl: string, { token, name = hostname(), engine }: Join
 async function run(): Promise<void> {
   const stop = new AbortController();
   // A terminal and a wrapper such as npm may each deliver the same signal, so a second is not a harder stop.
-  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => stop.abort());
+  process.on("SIGINT", () => stop.abort());
+  // A service manager restarts with this one.
+  process.on("SIGTERM", () => stop.abort(RESTARTING));
   // A parent that opened an IPC channel hears when the link is up, and takes the daemon with it when it dies.
   process.once("disconnect", () => stop.abort());
   process.channel?.unref();
@@ -95,7 +97,12 @@ export function addHostCommands(program: Command): void {
     .description("pair with a control plane. With no token, print a code to approve in the web app")
     .addOption(new Option("--token <token>", "a join token from the Hosts page").env("ROCKPOOL_JOIN_TOKEN"))
     .option("--name <name>", "what to call this host (default: its host name)")
-    .addOption(new Option("--engine <engine>", "how agents may run here").choices(ENGINE_NAMES))
+    .option(
+      "--engine <engine>",
+      `allow only this, or these if repeated: ${ENGINE_NAMES.join(", ")} (default: all but process)`,
+      addEngine,
+    )
     .action(join);
   host.command("run").description("connect, and run agents until stopped").action(run);
+  addHostCareCommands(host);
 }

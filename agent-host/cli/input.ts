@@ -1,5 +1,5 @@
 import { buffer } from "node:stream/consumers";
-import { confirm, isCancel, password, text } from "@clack/prompts";
+import { isCancel, password, text } from "@clack/prompts";
 import { InvalidArgumentError } from "commander";
 import { decodeText } from "../../src/text/bytes.ts";
 import { readTextFile } from "../state/files.ts";
@@ -33,10 +33,6 @@ export async function askText(message: string, defaultValue?: string): Promise<s
   return answered(await text({ message, defaultValue, placeholder: defaultValue, output }));
 }
 
-export async function askYesNo(message: string): Promise<boolean> {
-  return answered(await confirm({ message, initialValue: false, output }));
-}
-
 /** Never an argument, which the shell's history and other users could see. A pipe works in place of a person. */
 export async function askSecret(message: string): Promise<string> {
   return isInteractive()
@@ -47,6 +43,14 @@ export async function askSecret(message: string): Promise<string> {
 export function wholeNumber(typed: string): number {
   if (!/^\d+$/.test(typed)) throw new InvalidArgumentError("It must be a whole number.");
   return Number(typed);
+}
+
+/** "" is the empty list. */
+export function commaList(typed: string): string[] {
+  return typed
+    .split(",")
+    .map((item) => item.trim())
+    .filter(Boolean);
 }
 
 /** The one item that has this id or name. */

@@ -17,9 +17,9 @@ export function note(text: string): void {
   process.stderr.write(`${forTerminal(text)}\n`);
 }
 
-export function printJson(value: unknown): void {
+export function printJson(value: unknown, { isCompact = false } = {}): void {
   // JSON leaves the C1 controls as they are, and some terminals obey them.
-  const json = JSON.stringify(value, null, 2).replace(
+  const json = JSON.stringify(value, null, isCompact ? 0 : 2).replace(
     /[\x7f-\x9f]/g,
     (control) => `\\u00${control.charCodeAt(0).toString(16)}`,
   );

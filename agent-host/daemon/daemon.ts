@@ -1,92 +1,159 @@
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import type { CloudFrame, HostFrame } from "../../src/protocol/frames.ts";
+import { nowSeconds } from "../../src/time.ts";
 import { createAdapters } from "../adapters/adapters.ts";
-import { hostFacts } from "../engines/engines.ts";
+import { EgressGuard } from "../egress/guard.ts";
+import { HOST_NETWORK } from "../egress/network.ts";
+import { RefusalReports } from "../egress/refusals.ts";
+import type { Engine } from "../engines/engine.ts";
+import { createEngines } from "../engines/engines.ts";
 import { Gateway } from "../gateway/gateway.ts";
 import { Runners } from "../runners/runners.ts";
-import { configPath, readHostConfig } from "../state/config.ts";
-import { readHostKey } from "../state/host-key.ts";
+import { type HostConfig, readHostConfig } from "../state/config.ts";
+import { hostTagOf } from "../state/host-key.ts";
 import { lockFolder } from "../state/lock.ts";
-import { readMembership } from "../state/membership.ts";
+import { type Pairing, requirePairing } from "../state/pairing.ts";
+import { unpackPrograms } from "../state/programs.ts";
 import { runOnRunner } from "../turns/run.ts";
 import { Turns } from "../turns/turns.ts";
+import { followPolicy } from "./follow-policy.ts";
 import { Link } from "./link.ts";
 import { log } from "./log.ts";
+import { Policy } from "./policy.ts";
+import { requestAnswerer } from "./requests.ts";
+import { statusWriter } from "./status.ts";
 
-/** Serves until `stop` aborts. It rejects if the host is revoked. */
-export async function runDaemon(home: string, stop: AbortSignal, onConnected: () => void): Promise<void> {
-  const membership = readMembership(home);
-  const key = readHostKey(home);
-  if (!membership || !key)
-    throw new Error(`This machine is not paired (${home}). Run \`rockpool host join <url>\` first.`);
-  const { engines } = readHostConfig(home);
-  const unlock = lockFolder(home, "Stop it, or set ROCKPOOL_HOME to another folder.");
-  if (engines.length === 0) log(`No engine is allowed, so no agent can run here. See ${configPath(home)}.`);
+/** Abort with this reason to leave idle containers paused, for the next daemon to adopt. */
+export const RESTARTING = "restarting";
 
+async function introduce(engines: Engine[]): Promise<void> {
+  for (const engine of engines) {
+    const caveats = (await engine.caveats?.().catch(() => [])) ?? [];
+    log([`Agents can run on the ${engine.name} engine.`, ...caveats].join(" "));
+  }
+}
+
+async function serve(
+  home: string,
+  { membership, key }: Pairing,
+  config: HostConfig,
+  stop: AbortSignal,
+  onConnected: () => void,
+): Promise<void> {
   const gatewaySecret = randomBytes(32).toString("hex");
-  const send = (frame: HostFrame): void => link.send(frame);
   const agentFolder = (agentId: string): string => join(home, "agents", agentId);
-  const gateway = new Gateway({
+  const send = (frame: HostFrame): boolean => {
+    link.send(frame);
+    if (frame.type === "runner") noteStatus();
+    return link.isUp;
+  };
+
+  const loopbackGateway = (): Promise<string> => gateway.loopbackUrl();
+  const policy = new Policy(
+    config,
+    createEngines({ hostTag: hostTagOf(key), programs: unpackPrograms(home), loopbackGateway }),
+  );
+  const refusals = new RefusalReports(send);
+  const guard = new EgressGuard({
+    network: HOST_NETWORK,
+    ceilings: () => policy.ceilings,
+    onRefusal(agentId, refusal) {
+      const [turn, another] = turns.runningFor(agentId);
+      refusals.note(agentId, turn && !another ? turn.start.turn : null, refusal);
+    },
+  });
+  const gateway: Gateway = new Gateway({
     membership,
     secret: gatewaySecret,
-    runningTurns: (agentId) => turns.runningFor(agentId),
+    guard,
+    runningTurns: (id) => turns.runningFor(id),
   });
-  const runners = new Runners(
-    { engines, gateway, homeOf: (agentId) => join(agentFolder(agentId), "home") },
-    send,
-  );
+  const runners = new Runners({ policy, gateway, agentFolder, send });
   const adapterFor = createAdapters(agentFolder);
   const turns: Turns = new Turns(join(home, "journal"), send, (run) =>
     runOnRunner(run, runners.require(run.start.agent), adapterFor),
   );
+  const answer = requestAnswerer(runners, policy);
+  const status = { version: 1, pid: process.pid, started_at: nowSeconds() } as const;
+  const noteStatus = statusWriter(home, () => ({
+    ...status,
+    connected: link.isUp,
+    engines: policy.working.map(({ name }) => name),
+    runners: runners.summary,
+  }));
 
   function receive(frame: Exclude<CloudFrame, { type: "challenge" }>): void {
     switch (frame.type) {
       case "welcome":
         turns.keepOnly(frame.open_turns);
         runners.reconcile(frame.agents);
-        log(`Connected to ${membership?.url}.`);
+        refusals.flush();
+        noteStatus();
+        log(`Connected to ${membership.url}.`);
         onConnected();
         break;
       case "agent":
         runners.put(frame);
         break;
       case "agent.remove":
-        void runners.remove(frame.agent);
+        runners.remove(frame.agent);
         break;
-      case "runner.command":
-        void runners.command(frame);
+      case "request":
+        void answer(frame).then(send);
         break;
       default:
         turns.receive(frame);
     }
   }
 
-  const link = new Link({
+  const link: Link = new Link({
     membership,
     key,
     gatewaySecret,
-    facts: hostFacts(engines),
+    facts: () => policy.facts(home),
     specHashes: () => runners.specHashes,
     onFrame: receive,
-    onDown: () => turns.detachAll(),
+    onDown() {
+      turns.detachAll();
+      noteStatus();
+    },
   });
+  const takeUp = async (found: Engine[]): Promise<void> => {
+    await Promise.all([runners.findSurvivors(found), introduce(found)]);
+    runners.reconsider();
+    send({ type: "facts", facts: policy.facts(home) });
+    noteStatus();
+  };
+  await takeUp(await policy.probe());
+  if (policy.working.length === 0)
+    log("No engine works here, so no agent can run. Run `rockpool host doctor`.");
+  const unfollow = followPolicy(home, policy, takeUp);
+
+  let closing: Promise<void> | undefined;
   const leave = (): void => {
-    // The turns end first, so that their ends still travel over the link.
+    // A runner whose turn is cut short here must not carry on with it, so it is judged before the turns end.
+    closing ??= runners.close({ keepsIdle: stop.reason === RESTARTING });
+    // The turns end before the link does, so that their ends still travel over it.
     turns.close();
     link.close();
   };
-
   try {
-    await gateway.listen();
     if (stop.aborted) leave();
     stop.addEventListener("abort", leave);
     await link.run();
   } finally {
-    turns.close();
-    await runners.stopAll();
+    unfollow();
+    leave();
+    await closing;
     await gateway.close();
-    unlock();
   }
+}
+
+/** Serves until `stop` aborts. It rejects if the host is revoked. */
+export async function runDaemon(home: string, stop: AbortSignal, onConnected: () => void): Promise<void> {
+  const pairing = requirePairing(home);
+  const config = readHostConfig(home);
+  const unlock = lockFolder(home, "Stop it, or set ROCKPOOL_HOME to another folder.");
+  await serve(home, pairing, config, stop, onConnected).finally(unlock);
 }

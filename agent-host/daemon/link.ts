@@ -27,7 +27,7 @@ interface LinkOptions {
   membership: Membership;
   key: KeyObject;
   gatewaySecret: string;
-  facts: HostFacts;
+  facts(): HostFacts;
   specHashes(): Record<string, string>;
   onFrame(frame: Exclude<CloudFrame, { type: "challenge" }>): void;
   onDown(): void;
@@ -43,6 +43,15 @@ export function hostHeaders(membership: Membership): Record<string, string> {
   return { authorization: `Bearer ${membership.host_token}`, [PROTOCOL_HEADER]: String(PROTOCOL_VERSION) };
 }
 
+export function openLinkSocket(membership: Membership): WebSocket {
+  return new WebSocket(`${membership.url.replace(/^http/, "ws")}/host/link`, {
+    headers: hostHeaders(membership),
+    agent: agentFor(membership.url),
+    maxPayload: 2 * MAX_FRAME_BYTES,
+    perMessageDeflate: false,
+  });
+}
+
 /** The host's WebSocket to its Tenant. */
 export class Link {
   readonly #options: LinkOptions;
@@ -52,6 +61,10 @@ export class Link {
 
   constructor(options: LinkOptions) {
     this.#options = options;
+  }
+
+  get isUp(): boolean {
+    return this.#welcomed !== undefined;
   }
 
   /** A frame sent while the link is down is dropped. Both sides catch up at the next connect. */
@@ -79,12 +92,7 @@ export class Link {
 
   #connect(): Promise<Ending> {
     const { membership, onDown } = this.#options;
-    const socket = new WebSocket(`${membership.url.replace(/^http/, "ws")}/host/link`, {
-      headers: hostHeaders(membership),
-      agent: agentFor(membership.url),
-      maxPayload: 2 * MAX_FRAME_BYTES,
-      perMessageDeflate: false,
-    });
+    const socket = openLinkSocket(membership);
     let problem: RockpoolError | undefined;
     let isFaulty = false;
     const drop = (error: RockpoolError): void => {
@@ -158,7 +166,7 @@ export class Link {
       type: "hello",
       signature: signature.toString("base64url"),
       gateway_secret_hash: secretHash,
-      facts,
+      facts: facts(),
       agents: specHashes(),
     };
   }

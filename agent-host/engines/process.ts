@@ -1,18 +1,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
-import { dirname } from "node:path";
-import { fileURLToPath } from "node:url";
 import { RockpoolError } from "../../src/errors.ts";
-import { delay } from "../../src/time.ts";
-import type { Container, Engine, Launch } from "./engine.ts";
+import { dialLoopback } from "../net/dial.ts";
+import { runCommand } from "./command.ts";
+import type { Container, Engine, EngineOptions, Launch, Place } from "./engine.ts";
+import { childEnded, commandOf, HOST_PATH, STOP_GRACE_MS, sendSignal } from "./host-process.ts";
 import { killWithParent } from "./watchdog.ts";
-
-const LOG_UNITS = 4_000;
-const LOG_LINES = 20;
-const STOP_GRACE_MS = 3_000;
-const LOG_DRAIN_MS = 250;
-const PATH = [dirname(process.execPath), "/usr/local/bin", "/usr/bin", "/bin"].join(":");
 
 /** A starting runner has not bound its port yet, so the system could offer it twice. */
 const promisedPorts = new Set<number>();
@@ -29,24 +23,15 @@ async function reservePort(): Promise<number> {
   }
 }
 
-function signalGroup(leader: number, signal: NodeJS.Signals): void {
-  try {
-    process.kill(-leader, signal);
-  } catch {
-    // Every member has ended.
-  }
-}
-
-async function launch({ home, describe }: Launch): Promise<Container> {
-  const port = await reservePort();
-  const builtinAgent = fileURLToPath(new URL("builtin-agent.mjs", import.meta.url));
-  const { command, env } = describe({ home, port, path: PATH, node: process.execPath, builtinAgent });
-  const [program = "", ...args] = command;
-  const child = spawn(program, args, { cwd: home, env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
+async function start({ home, prepare, onOutput }: Launch, place: Place): Promise<Container> {
+  await home.giveToProcess();
+  const invocation = await prepare(place);
+  const options = { cwd: home.path, env: invocation.env };
+  const [program = "", ...args] = commandOf(invocation);
+  const child = spawn(program, args, { ...options, detached: true, stdio: ["ignore", "pipe", "pipe"] });
   const { pid } = child;
   if (pid === undefined) {
     const [{ code }] = (await once(child, "error")) as [NodeJS.ErrnoException];
-    promisedPorts.delete(port);
     throw new RockpoolError(
       "runner_failed",
       `The host could not run "${program}" (${code}). Give its full path in the backend's \`cmd\`.`,
@@ -54,37 +39,49 @@ async function launch({ home, describe }: Launch): Promise<Container> {
   }
 
   killWithParent(child, "group");
-  let log = "";
-  for (const output of [child.stdout, child.stderr]) {
-    output.setEncoding("utf8").on("data", (text: string) => {
-      log = (log + text).slice(-LOG_UNITS);
-    });
-  }
-  const drained = new AbortController();
-  child.once("close", () => drained.abort());
-  const ended = once(child, "exit").then(async ([code, signal]) => {
-    signalGroup(pid, "SIGKILL");
-    // A process that left the group may hold the pipes open for ever.
-    await delay(LOG_DRAIN_MS, drained.signal);
-    child.stdout.destroy();
-    child.stderr.destroy();
-    promisedPorts.delete(port);
-    return signal ? `was killed by ${signal}` : `exited with code ${code}`;
-  });
+  onOutput(child.stdout);
+  onOutput(child.stderr);
+  const gone = new AbortController();
+  const signalGroup = (signal: NodeJS.Signals): void => {
+    // The id may be given to another process once the group has gone.
+    if (!gone.signal.aborted) sendSignal(-pid, signal);
+  };
+  const ended = childEnded(child, () => {
+    signalGroup("SIGKILL");
+    gone.abort();
+  }).then(({ code, signal }) => ({ how: signal ? `was killed by ${signal}` : `exited with code ${code}` }));
 
   return {
     name: `process ${pid}`,
-    url: `http://127.0.0.1:${port}`,
+    place,
     ended,
-    log: () => log.trimEnd().split("\n").slice(-LOG_LINES).join("\n"),
+    dial: dialLoopback,
+    exec: (command) => runCommand(command, { ...options, signal: gone.signal, killSignal: "SIGKILL" }),
+    setPaused: async (isPaused) => signalGroup(isPaused ? "SIGSTOP" : "SIGCONT"),
     async stop() {
-      if (child.exitCode === null && child.signalCode === null) signalGroup(pid, "SIGTERM");
-      const insist = setTimeout(() => signalGroup(pid, "SIGKILL"), STOP_GRACE_MS);
+      signalGroup("SIGTERM");
+      signalGroup("SIGCONT");
+      const insist = setTimeout(() => signalGroup("SIGKILL"), STOP_GRACE_MS);
       await ended;
       clearTimeout(insist);
     },
   };
 }
 
-/** Runs a backend as a process group of the daemon's own user, with no isolation. */
-export const processEngine: Engine = { canRun: (backend) => !backend.image, launch };
+/** Runs a backend as a process group of the daemon's own user, with no isolation and no limits. */
+export function processEngine({ programs, loopbackGateway }: EngineOptions): Engine {
+  return {
+    name: "process",
+    problem: async () => undefined,
+    caveats: async () => ["Warning: it has no isolation, so its agents can do whatever this user can."],
+    async launch(launch) {
+      const gateway = await loopbackGateway();
+      const port = await reservePort();
+      const fixed = { path: HOST_PATH, node: process.execPath, programs, isIsolated: false };
+      const starting = start(launch, { ...fixed, home: launch.home.path, port, gateway });
+      const release = (): boolean => promisedPorts.delete(port);
+      starting.then(({ ended }) => ended).then(release, release);
+      return starting;
+    },
+  };
+}

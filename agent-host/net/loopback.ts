@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { messageOf, RockpoolError } from "../../src/errors.ts";
 
@@ -19,13 +19,12 @@ export function clientLeft(response: ServerResponse): AbortSignal {
   return left.signal;
 }
 
-/** Serves on 127.0.0.1. What the handler throws becomes an error response. */
-export async function serveOnLoopback(
-  handle: (request: IncomingMessage, response: ServerResponse) => Promise<void>,
-  port = 0,
-): Promise<LoopbackServer> {
+type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
+
+/** A handler that throws answers with the error. */
+export function httpServer(handle: Handler): Server {
   // An idle connection is left for its client to close, so that a close never crosses a new request.
-  const server = createServer({ keepAliveTimeout: 0 }, (request, response) => {
+  return createServer({ keepAliveTimeout: 0 }, (request, response) => {
     handle(request, response).catch((failure: unknown) => {
       const error =
         failure instanceof RockpoolError ? failure : new RockpoolError("internal_error", messageOf(failure));
@@ -33,6 +32,13 @@ export async function serveOnLoopback(
       else sendJson(response, error.status, { error: error.detail });
     });
   });
+}
+
+export function serveOnLoopback(handle: Handler, port = 0): Promise<LoopbackServer> {
+  return listenOnLoopback(httpServer(handle), port);
+}
+
+export async function listenOnLoopback(server: Server, port = 0): Promise<LoopbackServer> {
   await once(server.listen(port, "127.0.0.1"), "listening");
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,

@@ -4,7 +4,7 @@ import { HttpsProxyAgent } from "https-proxy-agent";
 import { getProxyForUrl } from "proxy-from-env";
 
 /** Idle connections close before their server would close them, so that a close never crosses a new request. */
-export const DIRECT_HTTP = new http.Agent({ keepAlive: true, timeout: 1_000 });
+const DIRECT_HTTP = new http.Agent({ keepAlive: true, timeout: 1_000 });
 const DIRECT_HTTPS = new https.Agent({ keepAlive: true, timeout: 60_000 });
 const tunnels = new Map<string, http.Agent>();
 

@@ -8,10 +8,10 @@ import { agentFor, proxyFor } from "./proxy.ts";
 
 const ERROR_BODY_BYTES = 64 * 1024;
 
-interface Outgoing extends Omit<OutgoingRequest, "body"> {
-  body?: string | Uint8Array;
-  agent: http.Agent;
-}
+type Outgoing = Omit<OutgoingRequest, "body"> & { body?: string | Uint8Array } & Pick<
+    http.RequestOptions,
+    "agent" | "createConnection"
+  >;
 
 /** Resolves at the response's headers. Unlike `fetch`, it takes a proxy on Node 20 and has no hidden time limit. */
 export function request(url: string, { body, ...options }: Outgoing): Promise<IncomingMessage> {

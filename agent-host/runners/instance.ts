@@ -1,83 +1,158 @@
 import { randomBytes } from "node:crypto";
-import { mkdirSync } from "node:fs";
-import { stripVTControlCharacters } from "node:util";
+import type { Socket } from "node:net";
 import type { Progress } from "../../src/api/runners.ts";
-import { RockpoolError } from "../../src/errors.ts";
 import type { AgentSpec } from "../../src/protocol/frames.ts";
-import type { Container } from "../engines/engine.ts";
-import { chooseEngine, type EngineName } from "../engines/engines.ts";
-import type { Gateway } from "../gateway/gateway.ts";
-import { describeRunner, runnerHeaders } from "./describe.ts";
-import { waitUntilReady } from "./probe.ts";
+import type { Grant, Policy } from "../daemon/policy.ts";
+import { type Container, type Hooks, isContainerEngine, type Survivor } from "../engines/engine.ts";
+import type { Gateway, Pass } from "../gateway/gateway.ts";
+import type { Home } from "../homes/home.ts";
+import { agentSeeds, backendFiles, fingerprintOf, invocationOf, runnerHeaders } from "./describe.ts";
+import { diagnose, type Failure, LOG_HEADING, requireDiskSpace } from "./failures.ts";
+import { publishPorts } from "./ports.ts";
+import type { Occupant, Room } from "./room.ts";
+import type { RunnerLog } from "./runner-log.ts";
 
-const PROGRESS_MS = 1_000;
-
-export interface RunnerServices {
-  engines: EngineName[];
+export interface Services {
+  policy: Policy;
   gateway: Gateway;
-  homeOf(agentId: string): string;
+  room: Room;
+}
+
+/** What an instance needs of the runner that it is a start of. */
+export interface Keeper extends Occupant {
+  services: Services;
+  home: Home;
+  log: RunnerLog;
+  spec(): AgentSpec;
+  onPaused(isPaused: boolean): void;
+  /** Someone has connected to a published port. */
+  onVisitor(socket: Socket, port: number): void;
 }
 
 /** One start of a runner, with a token that dies with it. */
 export interface Instance {
   spec: AgentSpec;
+  engine: string;
+  fingerprint: string;
   container: Container;
+  token: string;
   headers: Record<string, string>;
+  /** Set it to have the runner replaced as soon as no turn needs it. */
+  isSpent: boolean;
+  /** Resolves once it has ended, and given back all that it held. */
+  ended: Promise<Failure>;
+  /** Gives back what it holds on the host. */
+  release(): void;
+  /** The lines that it has written, as far back as they are kept. */
+  output(): string[];
   /** The end of its log, ready to follow a sentence. */
   logTail(): string;
 }
 
-export async function launchInstance(
+type Holdings = (() => void)[];
+
+/** Holds a pass and the published ports around `begin`, and lets go of everything if that fails. */
+async function assemble(
+  keeper: Keeper,
   spec: AgentSpec,
-  { engines, gateway, homeOf }: RunnerServices,
+  grant: Grant,
+  leaveRoom: () => void,
+  begin: (pass: Pass, hooks: Hooks, holdings: Holdings) => Promise<Container>,
 ): Promise<Instance> {
-  const engine = chooseEngine(engines, spec.backend);
-  const home = homeOf(spec.id);
-  mkdirSync(home, { recursive: true, mode: 0o700 });
-  const token = `rpr1.${randomBytes(24).toString("hex")}`;
-  const container = await engine.launch({ home, describe: describeRunner(spec, gateway.url, token) });
-  void container.ended.then(gateway.admit(token, spec));
-  const logTail = (): string => {
-    const log = stripVTControlCharacters(container.log()).replaceAll(token, "[token]");
-    return log && `\n\nThe end of its log:\n${log}`;
+  const { log, home, services } = keeper;
+  const holdings: Holdings = [leaveRoom];
+  const release = (): void => {
+    for (const giveBack of holdings.splice(0).reverse()) giveBack();
   };
-  return { spec, container, headers: runnerHeaders(spec, token), logTail };
+  const since = log.count;
+  const pass: Pass = { token: `rpr1.${randomBytes(24).toString("hex")}`, spec: keeper.spec };
+  try {
+    holdings.push(await publishPorts(spec.backend.ports, keeper.onVisitor));
+    const hooks: Hooks = {
+      onOutput: (output) => log.follow(output, () => pass.token),
+      onConnection: (connection) => services.gateway.serve(connection, pass),
+      onPaused: keeper.onPaused,
+    };
+    const container = await begin(pass, hooks, holdings);
+    return {
+      spec,
+      engine: grant.engine.name,
+      fingerprint: fingerprintOf(spec, grant),
+      container,
+      token: pass.token,
+      headers: runnerHeaders(spec, pass.token),
+      isSpent: false,
+      ended: container.ended.then((ending) => diagnose(ending, grant.memoryMb, home.path)).finally(release),
+      release,
+      output: () => log.output(since),
+      logTail: () => log.tail(since) && LOG_HEADING + log.tail(since),
+    };
+  } catch (error) {
+    release();
+    throw error;
+  }
 }
 
-/** Throws `runner_failed` if the runner ends, runs out of time or is cancelled before it passes its probe. */
-export async function awaitReady(
-  instance: Instance,
+/** A cancelled start does not wait for its pull, which goes on for the next. */
+function unlessCancelled<T>(work: Promise<T>, cancel: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(cancel.reason);
+    cancel.addEventListener("abort", abort);
+    work.then(resolve, reject).finally(() => cancel.removeEventListener("abort", abort));
+    if (cancel.aborted) abort();
+  });
+}
+
+export async function launchInstance(
+  keeper: Keeper,
+  grant: Grant,
   cancel: AbortSignal,
-  onProgress: (progress: Progress) => void,
-): Promise<void> {
-  const { backend } = instance.spec;
-  const path = backend.ready_path ?? backend.health_path;
-  const seconds = backend.startup_timeout_seconds;
-  const over = new AbortController();
-  const stopped = (): void => over.abort("was stopped before it was ready");
-  if (cancel.aborted) stopped();
-  cancel.addEventListener("abort", stopped);
-  void instance.container.ended.then((how) => over.abort(`${how} before it was ready`));
-  const expected = path ? `answer ${path}` : "listen on $PORT";
-  const timeout = setTimeout(() => over.abort(`did not ${expected} within ${seconds} s`), seconds * 1000);
+  report: (progress: Progress) => void,
+): Promise<Instance> {
+  const spec = keeper.spec();
+  const { backend } = spec;
+  const { home, services } = keeper;
+  const { engine, memoryMb, mounts } = grant;
+  const onProgress = (progress: Progress): void => void (cancel.aborted || report(progress));
 
-  let ticks = 0;
-  // Nobody knows how long a start will take, so the figure nears 95 without reaching it.
-  const tick = (): void =>
-    onProgress({
-      stage: "health_wait",
-      progress: Math.round(95 - 55 * 0.9 ** ticks++),
-      message: "Waiting for the agent to be ready",
-    });
-  const ticker = setInterval(tick, PROGRESS_MS);
-  tick();
-
-  const isReady = await waitUntilReady(
-    { url: instance.container.url, path, headers: instance.headers },
-    over.signal,
+  await home.seed("agent", agentSeeds(spec));
+  requireDiskSpace(home.path);
+  const mayBuild = services.policy.ceilings.builds !== "none";
+  const image = isContainerEngine(engine)
+    ? await unlessCancelled(engine.ensureImage({ backend, mayBuild, onProgress }), cancel)
+    : undefined;
+  const leaveRoom = await services.room.admit(keeper, memoryMb, cancel, () =>
+    onProgress({ stage: "creating", progress: 35, message: "Waiting for room on the host" }),
   );
-  clearTimeout(timeout);
-  clearInterval(ticker);
-  if (!isReady)
-    throw new RockpoolError("runner_failed", `The runner ${over.signal.reason}.${instance.logTail()}`);
+  if (image) onProgress({ stage: "docker_run", progress: 40, message: "Starting the container" });
+
+  return assemble(keeper, spec, grant, leaveRoom, (pass, hooks, holdings) => {
+    cancel.throwIfAborted();
+    holdings.push(services.gateway.admit(pass));
+    return engine.launch({
+      ...hooks,
+      agent: spec,
+      backend,
+      image,
+      memoryMb,
+      mounts,
+      home,
+      fingerprint: fingerprintOf(spec, grant),
+      async prepare(place) {
+        const { seeds, forced } = backendFiles(spec, place, pass.token);
+        await home.seed("backend", seeds, forced);
+        return invocationOf(spec, place, pass.token);
+      },
+    });
+  });
+}
+
+/** Takes over a container that an earlier daemon started, with the token that it has. */
+export function adoptInstance(keeper: Keeper, grant: Grant, survivor: Survivor): Promise<Instance> {
+  const leaveRoom = keeper.services.room.hold(keeper, grant.memoryMb);
+  return assemble(keeper, keeper.spec(), grant, leaveRoom, (pass, hooks) =>
+    survivor.adopt(hooks, (env) => {
+      pass.token = env.LLM_API_KEY ?? pass.token;
+    }),
+  );
 }

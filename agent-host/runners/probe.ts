@@ -1,49 +1,87 @@
-import { once } from "node:events";
-import { connect } from "node:net";
+import type { Progress } from "../../src/api/runners.ts";
+import { RockpoolError } from "../../src/errors.ts";
 import { delay } from "../../src/time.ts";
-import { DIRECT_HTTP } from "../net/proxy.ts";
-import { request } from "../net/request.ts";
+import { failureError } from "./failures.ts";
+import type { Instance } from "./instance.ts";
+import { requestRunner } from "./request.ts";
 
 const ATTEMPT_MS = 5_000;
+const PROGRESS_MS = 1_000;
 
-interface Probe {
-  url: string;
-  /** With none, a runner is ready once it accepts a connection. */
-  path: string | undefined;
-  headers: Record<string, string>;
-}
-
-async function passes({ url, path, headers }: Probe, cancel: AbortSignal): Promise<boolean> {
-  const attempt = new AbortController();
-  const giveUp = (): void => attempt.abort();
-  const timer = setTimeout(giveUp, ATTEMPT_MS);
-  cancel.addEventListener("abort", giveUp);
-  const { signal } = attempt;
-  try {
-    if (path) {
-      const { statusCode = 0 } = (
-        await request(url + path, { method: "GET", headers, signal, agent: DIRECT_HTTP })
-      ).resume();
-      return statusCode >= 200 && statusCode < 300;
-    }
-    const { hostname, port } = new URL(url);
-    const socket = connect({ host: hostname, port: Number(port), signal });
-    await once(socket, "connect");
-    socket.destroy();
-    return true;
-  } catch {
-    return false;
-  } finally {
-    clearTimeout(timer);
-    cancel.removeEventListener("abort", giveUp);
-  }
+/** With no path, a runner is ready once it accepts a connection. */
+async function passes(
+  { container, headers }: Instance,
+  path: string | undefined,
+  signal: AbortSignal,
+): Promise<boolean> {
+  if (!path) return Boolean((await container.dial(container.place.port)).destroy());
+  const { statusCode = 0 } = (
+    await requestRunner(container, path, { method: "GET", headers, signal })
+  ).resume();
+  return statusCode >= 200 && statusCode < 300;
 }
 
 /** False if `cancel` aborted first. */
-export async function waitUntilReady(probe: Probe, cancel: AbortSignal): Promise<boolean> {
+async function probeUntilReady(
+  instance: Instance,
+  path: string | undefined,
+  cancel: AbortSignal,
+): Promise<boolean> {
   for (let attempt = 0; !cancel.aborted; attempt++) {
-    if (await passes(probe, cancel)) return !cancel.aborted;
-    await delay(Math.min(250, 10 + attempt * 2), cancel);
+    const over = new AbortController();
+    const isReady = await Promise.race([
+      passes(instance, path, over.signal).catch(() => false),
+      delay(ATTEMPT_MS, AbortSignal.any([cancel, over.signal])),
+    ]);
+    over.abort();
+    if (isReady) return !cancel.aborted;
+    await delay(Math.min(250, 10 + Math.floor(attempt ** 2 / 100)), cancel);
   }
   return false;
+}
+
+/** Throws if the runner ends, runs out of time or is cancelled before it passes its probe. */
+export async function awaitReady(
+  instance: Instance,
+  cancel: AbortSignal,
+  onProgress: (progress: Progress) => void,
+): Promise<void> {
+  const { backend } = instance.spec;
+  if (!backend.listens) return;
+  const path = backend.ready_path ?? backend.health_path;
+  const seconds = backend.startup_timeout_seconds;
+  const over = new AbortController();
+  const giveUp = (how: string): void =>
+    over.abort(new RockpoolError("runner_failed", `The runner ${how}${instance.logTail()}`));
+  const stopped = (): void => giveUp("was stopped before it was ready.");
+  if (cancel.aborted) stopped();
+  cancel.addEventListener("abort", stopped);
+  void instance.ended.then((failure) =>
+    over.abort(failureError(failure, instance.logTail(), { wasReady: false })),
+  );
+  const expected = path ? `answer ${path}` : "listen on $PORT";
+  const timeout = setTimeout(
+    () =>
+      giveUp(
+        `did not ${expected} within ${seconds} s. Check its port, or raise \`startup_timeout_seconds\`.`,
+      ),
+    seconds * 1000,
+  );
+
+  let ticks = 0;
+  // Nobody knows how long a start will take, so the figure nears 95 without reaching it.
+  const tick = (): void =>
+    onProgress({
+      stage: "health_wait",
+      progress: Math.round(95 - 50 * 0.93 ** ticks++),
+      message: "Waiting for the agent to be ready",
+    });
+  const ticker = setInterval(tick, PROGRESS_MS);
+  tick();
+
+  const isReady = await probeUntilReady(instance, path, over.signal);
+  clearTimeout(timeout);
+  clearInterval(ticker);
+  cancel.removeEventListener("abort", stopped);
+  if (!isReady) throw over.signal.reason;
 }

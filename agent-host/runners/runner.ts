@@ -1,42 +1,72 @@
-import { isDeepStrictEqual } from "node:util";
+import type { Socket } from "node:net";
 import type { Progress, RunnerState } from "../../src/api/runners.ts";
 import { messageOf, RockpoolError } from "../../src/errors.ts";
+import { refusalError } from "../../src/hosts/fit.ts";
 import type { AgentSpec, FrameOf } from "../../src/protocol/frames.ts";
-import { truncate } from "../../src/text/characters.ts";
-import { nowSeconds, toSeconds } from "../../src/time.ts";
-import { awaitReady, type Instance, launchInstance, type RunnerServices } from "./instance.ts";
+import { toSeconds } from "../../src/time.ts";
+import type { Verdict } from "../daemon/policy.ts";
+import type { Survivor } from "../engines/engine.ts";
+import type { Home } from "../homes/home.ts";
+import { splice } from "../net/splice.ts";
+import { CrashLoop } from "./crash-loop.ts";
+import { fingerprintOf } from "./describe.ts";
+import { asRunnerError, failureError } from "./failures.ts";
+import { adoptInstance, type Instance, type Keeper, launchInstance, type Services } from "./instance.ts";
+import { awaitReady } from "./probe.ts";
+import type { RunnerLog } from "./runner-log.ts";
 
-const MESSAGE_UNITS = 6_000;
+const READY: Progress = { stage: "ready", progress: 100, message: "Ready" };
+const RESUMING: Progress = { stage: "resuming", progress: 90, message: "Waking the agent" };
 
 type ProgressListener = (progress: Progress) => void;
 
-export interface Lease {
+interface Lease {
   instance: Promise<Instance>;
   release(): void;
 }
 
-/** An agent's runner: started by the first lease, shared by the rest, and stopped when idle. */
+interface RunnerParts {
+  services: Services;
+  home: Home;
+  log: RunnerLog;
+  onChange(): void;
+}
+
+/** An agent's runner: started by the first lease, shared by the rest, then paused and at last stopped when idle. */
 export class Runner {
-  #spec: AgentSpec;
-  readonly #services: RunnerServices;
+  readonly log: RunnerLog;
+  readonly #keeper: Keeper;
   readonly #onChange: () => void;
+  readonly #crashes = new CrashLoop();
+  readonly #leases = new Set<{ onProgress?: ProgressListener }>();
+  #spec: AgentSpec;
+  #verdict: Verdict;
   #state: RunnerState = "stopped";
-  #reason: string | null = null;
   #progress: Progress | null = null;
   #instance: Instance | undefined;
-  #startedAt: number | null = null;
+  #readyAt: number | null = null;
   /** The start in progress, or the one that is now serving. */
   #current: { ready: Promise<Instance>; cancel: AbortController } | undefined;
   /** Settles when every earlier instance is gone, so that two never share a home. */
   #cleared: Promise<void> = Promise.resolve();
-  readonly #leases = new Set<{ onProgress?: ProgressListener }>();
+  /** Pauses and wakes take turns. */
+  #switching: Promise<void> = Promise.resolve();
   #idleSince = Date.now();
-  #idleTimer: NodeJS.Timeout | undefined;
+  #idleTimers: NodeJS.Timeout[] = [];
 
-  constructor(spec: AgentSpec, services: RunnerServices, onChange: () => void) {
+  constructor(spec: AgentSpec, { onChange, ...parts }: RunnerParts) {
+    this.log = parts.log;
     this.#spec = spec;
-    this.#services = services;
+    this.#verdict = parts.services.policy.judge(spec);
     this.#onChange = onChange;
+    this.#keeper = {
+      ...parts,
+      spec: () => this.#spec,
+      idleSince: () => (this.#isIdle ? this.#idleSince : undefined),
+      evict: () => this.stop("to make room"),
+      onPaused: (isPaused) => this.#notePause(isPaused),
+      onVisitor: (socket, port) => this.#serveVisitor(socket, port),
+    };
   }
 
   get spec(): AgentSpec {
@@ -48,106 +78,249 @@ export class Runner {
       type: "runner",
       agent: this.#spec.id,
       state: this.#state,
-      reason: this.#reason,
+      reason: this.#state === "failed" ? (this.#progress?.message ?? null) : null,
       name: this.#instance?.container.name ?? null,
-      started_at: this.#startedAt,
+      started_at: this.#readyAt && toSeconds(this.#readyAt),
       idle_for_seconds: this.#leases.size > 0 ? 0 : Math.max(0, toSeconds(Date.now() - this.#idleSince)),
       progress: this.#progress,
+      engine: this.#instance?.engine ?? this.#verdict.grant?.engine.name ?? null,
+      refusal: this.#verdict.refusal,
     };
   }
 
-  update(spec: AgentSpec): void {
+  /** Takes a new spec, or judges the same one again after the host's policy changed. */
+  update(spec: AgentSpec = this.#spec): void {
+    const before = this.#fingerprint;
     this.#spec = spec;
-    this.#scheduleStop();
+    this.#verdict = this.#keeper.services.policy.judge(spec);
+    if (this.#fingerprint !== before) this.#crashes.reset();
+    this.#onChange();
+    this.#rest();
   }
 
   lease(onProgress?: ProgressListener): Lease {
+    // What a mount's path leads to can change at any time, so each start is judged afresh.
+    if (!this.#current) this.#verdict = this.#keeper.services.policy.judge(this.#spec);
+    const obstacle = this.#verdict.refusal
+      ? refusalError(this.#verdict)
+      : !this.#current && this.#crashes.holdUp;
+    if (obstacle) {
+      this.#onChange();
+      return { instance: Promise.reject(obstacle), release: () => {} };
+    }
     const holder = { onProgress };
     this.#leases.add(holder);
-    clearTimeout(this.#idleTimer);
+    this.#rest();
     if (this.#current && this.#state === "starting" && this.#progress) onProgress?.(this.#progress);
-    if (!this.#current) {
-      const cancel = new AbortController();
-      this.#current = { cancel, ready: this.#start(cancel.signal, this.#cleared) };
-    }
     const release = (): void => {
       this.#leases.delete(holder);
       this.#idleSince = Date.now();
-      this.#scheduleStop();
+      this.#rest();
     };
-    return { instance: this.#current.ready, release };
+    const { ready } = this.#current ?? this.#begin();
+    return {
+      instance: ready.then((instance) => this.#setPaused(instance, false).then(() => instance)),
+      release,
+    };
   }
 
-  stop(): Promise<void> {
-    clearTimeout(this.#idleTimer);
+  /** Asked for by a person, so a crash loop's wait does not apply. */
+  async start(): Promise<void> {
+    this.#crashes.reset();
+    const lease = this.lease();
+    await lease.instance.finally(lease.release);
+  }
+
+  adopt(survivor: Survivor): void {
+    if (survivor.fingerprint === this.#fingerprint) this.#begin(survivor);
+    else this.#cleared = this.#cleared.then(() => survivor.remove()).catch(() => {});
+  }
+
+  stop(why = "on request"): Promise<void> {
+    return this.#end(async ({ container, ended }) => {
+      this.log.note(`Stopping ${why}.`);
+      this.#enter("stopping");
+      await this.#switching;
+      await container.stop();
+      await ended;
+    });
+  }
+
+  /** Leaves an idle container for the next daemon, and stops any other. */
+  handOver(): Promise<void> {
+    const container = this.#instance?.container;
+    if (!this.#isIdle || !container?.leave) return this.stop("with the daemon");
+    return this.#end(async ({ release }) => {
+      await this.#switching;
+      await container.leave?.();
+      release();
+    });
+  }
+
+  get #isUp(): boolean {
+    return this.#current !== undefined && (this.#state === "ready" || this.#state === "paused");
+  }
+
+  get #isIdle(): boolean {
+    return this.#isUp && this.#leases.size === 0;
+  }
+
+  get #fingerprint(): string | undefined {
+    return this.#verdict.grant ? fingerprintOf(this.#spec, this.#verdict.grant) : undefined;
+  }
+
+  #end(finish: (instance: Instance) => Promise<void>): Promise<void> {
     const current = this.#current;
     this.#current = undefined;
-    current?.cancel.abort();
+    this.#rest();
+    current?.cancel.abort(new RockpoolError("runner_failed", "The runner was stopped before it was ready."));
     this.#cleared = this.#cleared.then(async () => {
       const instance = await current?.ready.catch(() => undefined);
-      if (instance) {
-        this.#enter("stopping");
-        await instance.container.stop();
-      }
+      if (instance) await finish(instance);
+      if (instance) this.#crashes.reset();
       this.#enter("stopped");
     });
     return this.#cleared;
   }
 
-  async #start(cancel: AbortSignal, cleared: Promise<void>): Promise<Instance> {
-    await cleared;
+  #begin(survivor?: Survivor): { ready: Promise<Instance> } {
+    const cancel = new AbortController();
+    const ready = this.#cleared.then(() => this.#start(cancel.signal, survivor));
+    // Nobody may be waiting on an adoption.
+    ready.catch(() => {});
+    this.#current = { cancel, ready };
+    return this.#current;
+  }
+
+  async #start(cancel: AbortSignal, survivor: Survivor | undefined): Promise<Instance> {
+    const onProgress = (progress: Progress): void => this.#enter("starting", progress);
     let instance: Instance | undefined;
     try {
-      this.#enter("starting", { stage: "creating", progress: 10, message: "Starting the agent" });
-      instance = await launchInstance(this.#spec, this.#services);
+      onProgress(survivor ? RESUMING : { stage: "creating", progress: 5, message: "Starting the agent" });
+      instance = survivor && (await this.#takeOver(survivor));
+      if (survivor && !instance && this.#leases.size === 0) void this.stop();
+      cancel.throwIfAborted();
+      if (this.#verdict.refusal) throw refusalError(this.#verdict);
+      instance ??= await launchInstance(this.#keeper, this.#verdict.grant, cancel, onProgress);
       this.#instance = instance;
-      await awaitReady(instance, cancel, (progress) => this.#enter("starting", progress));
+      await awaitReady(instance, cancel, onProgress);
     } catch (failure) {
       await instance?.container.stop();
-      const code = failure instanceof RockpoolError ? failure.code : "runner_failed";
-      const error = new RockpoolError(code, truncate(messageOf(failure), MESSAGE_UNITS));
-      if (!cancel.aborted) this.#fail(error.message);
+      await instance?.ended;
+      const error = asRunnerError(failure);
+      if (instance && !cancel.aborted) this.#crashes.record(error, 0);
+      if (!cancel.aborted) this.#fail(error);
       throw error;
     }
-    const { container, logTail } = instance;
-    void container.ended.then((how) => cancel.aborted || this.#fail(`The runner ${how}.${logTail()}`));
-    this.#startedAt = nowSeconds();
-    this.#enter("ready", { stage: "ready", progress: 100, message: "Ready" });
-    this.#scheduleStop();
+    const { ended, logTail, container, engine } = instance;
+    const readyAt = Date.now();
+    void ended.then((failure) => {
+      if (cancel.aborted) return;
+      const error = failureError(failure, logTail(), { wasReady: true });
+      this.#crashes.record(error, Date.now() - readyAt);
+      this.#fail(error);
+    });
+    this.#readyAt = readyAt;
+    this.#idleSince = readyAt;
+    this.log.note(`Ready: ${container.name}, on the ${engine} engine.`);
+    this.#enter("ready", READY);
+    this.#rest();
     return instance;
   }
 
-  #fail(reason: string): void {
+  async #takeOver(survivor: Survivor): Promise<Instance | undefined> {
+    try {
+      if (this.#verdict.refusal) throw refusalError(this.#verdict);
+      return await adoptInstance(this.#keeper, this.#verdict.grant, survivor);
+    } catch (error) {
+      this.log.note(`Its earlier container was not adopted: ${messageOf(error)}.`);
+      await survivor.remove();
+      return undefined;
+    }
+  }
+
+  #fail({ message }: RockpoolError): void {
     this.#current = undefined;
-    clearTimeout(this.#idleTimer);
-    this.#enter("failed", { stage: "error", progress: 100, message: reason });
+    this.#rest();
+    this.log.note(message.split("\n")[0] ?? "");
+    this.#enter("failed", { stage: "error", progress: 100, message });
   }
 
   #enter(state: RunnerState, progress: Progress | null = null): void {
     const wasStarting = this.#state === "starting";
     this.#state = state;
     this.#progress = progress;
-    this.#reason = state === "failed" ? (progress?.message ?? null) : null;
     if (state === "stopped" || state === "failed") {
       this.#instance = undefined;
-      this.#startedAt = null;
+      this.#readyAt = null;
     }
-    if (progress && (wasStarting || state === "starting"))
-      for (const { onProgress } of this.#leases) onProgress?.(progress);
+    if (progress && (wasStarting || state === "starting")) this.#tell(progress);
     this.#onChange();
   }
 
-  /** A runner whose backend or model has changed stops as soon as no turn needs it. */
-  #scheduleStop(): void {
-    clearTimeout(this.#idleTimer);
-    const running = this.#instance?.spec;
-    if (this.#leases.size > 0 || this.#state !== "ready" || !this.#current || !running) return;
-    const { backend, model, idle_seconds } = this.#spec;
-    if (model !== running.model || !isDeepStrictEqual(backend, running.backend)) void this.stop();
-    else if (idle_seconds > 0)
-      this.#idleTimer = setTimeout(
-        () => void this.stop(),
-        this.#idleSince + idle_seconds * 1000 - Date.now(),
+  #tell(progress: Progress): void {
+    for (const { onProgress } of this.#leases) onProgress?.(progress);
+  }
+
+  /** An engine that cannot pause leaves the runner ready. One that cannot be woken is replaced. */
+  #setPaused(instance: Instance, isPaused: boolean): Promise<void> {
+    const isDue = (): boolean =>
+      this.#instance === instance &&
+      (isPaused ? this.#isIdle && this.#state === "ready" : this.#isUp && this.#state === "paused");
+    const change = this.#switching.then(async () => {
+      if (!isDue()) return;
+      if (!isPaused) this.#tell(RESUMING);
+      await instance.container.setPaused(isPaused);
+      if (this.#instance !== instance || !this.#isUp) return;
+      this.log.note(isPaused ? "Paused." : "Woken.");
+      this.#enter(isPaused ? "paused" : "ready");
+      if (!isPaused) this.#tell(READY);
+    });
+    this.#switching = change.catch((error: unknown) => {
+      instance.isSpent ||= !isPaused;
+      this.log.note(`It could not be ${isPaused ? "paused" : "woken"}: ${messageOf(error)}`);
+    });
+    return change;
+  }
+
+  /** The engine's word, which differs from the runner's own only if someone else paused or woke the container. */
+  #notePause(isPaused: boolean): void {
+    this.#switching = this.#switching.then(() => {
+      const instance = this.#instance;
+      if (!instance || !this.#isUp || isPaused === (this.#state === "paused")) return;
+      this.#enter(isPaused ? "paused" : "ready");
+      if (this.#leases.size > 0) this.#setPaused(instance, false).catch(() => {});
+      else this.#rest();
+    });
+  }
+
+  #serveVisitor(socket: Socket, port: number): void {
+    const lease = this.lease();
+    socket.once("close", lease.release);
+    lease.instance
+      .then(({ container }) => container.dial(port))
+      .then(
+        (connection) => splice(socket, connection),
+        () => socket.destroy(),
       );
+  }
+
+  /** Sets what happens to a runner that no turn needs. One that no longer matches its spec stops at once. */
+  #rest(): void {
+    for (const timer of this.#idleTimers.splice(0)) clearTimeout(timer);
+    const instance = this.#instance;
+    if (!instance || !this.#isIdle) return;
+    if (instance.isSpent || instance.fingerprint !== this.#fingerprint) {
+      void this.stop("to be replaced");
+      return;
+    }
+    const { policy, room } = this.#keeper.services;
+    const after = (seconds: number, act: () => Promise<void>): void => {
+      const wait = Math.max(0, this.#idleSince + seconds * 1000 - Date.now());
+      if (seconds > 0) this.#idleTimers.push(setTimeout(() => void act().catch(() => {}), wait));
+    };
+    after(this.#spec.idle_seconds, () => this.stop("because it is idle"));
+    after(policy.config.pause_seconds, () => this.#setPaused(instance, true));
+    room.review();
   }
 }

@@ -1,30 +1,87 @@
+import { totalmem } from "node:os";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { parse, stringify, TomlError } from "smol-toml";
 import * as z from "zod";
-import { ENGINE_NAMES } from "../engines/engines.ts";
+import { isPrivateDestinationEntry } from "../../src/hosts/addresses.ts";
+import { ENGINE_NAMES, type EngineName } from "../../src/hosts/fit.ts";
+import { isPortEntry } from "../../src/hosts/grants.ts";
 import { checkVersion, readTextFile, writePrivateFile } from "./files.ts";
+
+const RESERVED_SHARE = 0.15;
+const LARGEST_RESERVE_MB = 1024;
+
+export function machineMemoryMb(): number {
+  return Math.floor(Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2 ** 20);
+}
+
+function usableMemoryMb(): number {
+  const total = machineMemoryMb();
+  return total - Math.min(LARGEST_RESERVE_MB, Math.round(total * RESERVED_SHARE));
+}
+
+function entries(isValid: (entry: string) => boolean, example: string): z.ZodArray<z.ZodString> {
+  return z.array(z.string().max(512).refine(isValid, `must be like ${example}`)).max(100);
+}
+
+const isWord = (entry: string): boolean => /^\S+$/.test(entry);
+const isFolder = (entry: string): boolean =>
+  /^\/[^:]*(:r[ow])?$/.test(entry) && !/\/(\.\.?)?\/|\/\.\.?(:|$)/.test(entry);
 
 /** Unknown keys are refused: a misspelt rule that was ignored would allow what its owner meant to forbid. */
 const HostConfig = z.strictObject({
   version: z.literal(1).default(1),
-  engines: z.array(z.enum(ENGINE_NAMES)).default([]),
+  engines: z.array(z.enum(ENGINE_NAMES)).max(16).default(["docker", "podman", "sandbox"]),
+  images: entries(isWord, '"example/*"').default(["*"]),
+  builds: z.enum(["none", "shipped", "any"]).default("shipped"),
+  published_ports: entries(isPortEntry, '"8080", "8000-8099" or "0.0.0.0:443"').default([]),
+  mounts: entries(isFolder, '"/srv/data" or "/srv/data:rw"').default([]),
+  gpus: z.boolean().default(false),
+  extra_networks: entries(isWord, '"my-network"').default([]),
+  private_destinations: entries(
+    isPrivateDestinationEntry,
+    '"192.168.1.0/24", "10.0.0.5:8080" or "nas.lan"',
+  ).default([]),
+  memory_mb: z.number().int().min(32).default(usableMemoryMb),
+  max_runners: z.number().int().min(0).default(32),
+  pause_seconds: z
+    .number()
+    .int()
+    .min(0)
+    .max(7 * 24 * 3600)
+    .default(60),
 });
 /** The host's own policy. The control plane cannot change it. */
 export type HostConfig = z.infer<typeof HostConfig>;
 
-const HEADER = `# This host's own policy. The control plane cannot change it.
-# The "process" engine runs agents as this user, with no isolation.
+const TEMPLATE = `# This host's own policy. The control plane cannot change it, and the daemon follows it as soon as it is saved.
+# Each comment shows a default.
+version = 1
+
+# How agents may run. The most isolating that works is used. "process" has no isolation.
+# engines = ["docker", "podman", "sandbox"]
+
+# images = ["*"]
+# builds = "shipped"
+# published_ports = []
+# mounts = []
+# gpus = false
+# extra_networks = []
+# private_destinations = []
+# max_runners = 32
+# pause_seconds = 60
+
+# memory_mb caps the sum of the runners' limits. Without it, that is most of this machine's memory.
 `;
 
 export function configPath(home: string): string {
   return join(home, "config.toml");
 }
 
-export function readHostConfig(home: string): HostConfig {
-  const path = configPath(home);
+function parseConfig(path: string, text: string): HostConfig {
   let content: unknown;
   try {
-    content = parse(readTextFile(path) ?? "");
+    content = parse(text);
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     throw new Error(`${path}:${error.line}:${error.column}: ${error.message}`);
@@ -35,9 +92,22 @@ export function readHostConfig(home: string): HostConfig {
   return result.data;
 }
 
-/** A file that already says this is left as its owner wrote it. */
-export function writeHostConfig(home: string, config: HostConfig): void {
-  const text = stringify(config);
-  if (readTextFile(configPath(home)) !== undefined && stringify(readHostConfig(home)) === text) return;
-  writePrivateFile(configPath(home), `${HEADER}${text}`);
+export function readHostConfig(home: string): HostConfig {
+  return parseConfig(configPath(home), readTextFile(configPath(home)) ?? "");
+}
+
+/** Creates the file if there is none, and sets `engines` if it is given. The rest stays as its owner wrote it. */
+export function writeHostConfig(home: string, engines: EngineName[] | undefined): void {
+  const path = configPath(home);
+  const existing = readTextFile(path);
+  let text = existing ?? TEMPLATE;
+  if (engines && !isDeepStrictEqual(parseConfig(path, text).engines, engines)) {
+    const line = stringify({ engines }).trim();
+    const spot = [/^[ \t]*["']?engines["']?\s*=\s*\[(#.*|[^\]#])*\]/m, /^# engines = .*/m].find((pattern) =>
+      pattern.test(text),
+    );
+    text = spot ? text.replace(spot, line) : `${text.trimEnd()}\n${line}\n`;
+    parseConfig(path, text);
+  }
+  if (text !== existing) writePrivateFile(path, text);
 }

@@ -1,4 +1,10 @@
-import { createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
+import {
+  createHash,
+  createPrivateKey,
+  createPublicKey,
+  generateKeyPairSync,
+  type KeyObject,
+} from "node:crypto";
 import { join } from "node:path";
 import { readTextFile, writePrivateFile } from "./files.ts";
 
@@ -20,4 +26,9 @@ export function createHostKey(home: string): KeyObject {
 
 export function publicKeyOf(key: KeyObject): string {
   return createPublicKey(key).export({ format: "jwk" }).x ?? "";
+}
+
+/** Labels what this host makes on an engine that it may share. It outlasts pairing again. */
+export function hostTagOf(key: KeyObject): string {
+  return createHash("sha256").update(publicKeyOf(key)).digest("hex").slice(0, 16);
 }

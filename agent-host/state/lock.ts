@@ -18,6 +18,12 @@ function birthOf(pid: number): string | undefined {
   }
 }
 
+/** The id of the live process that has claimed a folder. */
+export function lockHolder(folder: string): number | undefined {
+  const [pid, birth] = readTextFile(join(folder, "lock"))?.split("\n") ?? [];
+  return birth && birthOf(Number(pid)) === birth ? Number(pid) : undefined;
+}
+
 /** Claims a folder for this process, and gives the function that lets it go. A dead holder's claim is taken over. */
 export function lockFolder(folder: string, advice: string): () => void {
   const path = join(folder, "lock");
@@ -32,9 +38,8 @@ export function lockFolder(folder: string, advice: string): () => void {
       } catch (error) {
         if (!hasCode(error, "EEXIST")) throw error;
       }
-      const [pid, birth] = readTextFile(path)?.split("\n") ?? [];
-      if (birth && birthOf(Number(pid)) === birth)
-        throw new Error(`Process ${pid} is already using ${folder}. ${advice}`);
+      const holder = lockHolder(folder);
+      if (holder) throw new Error(`Process ${holder} is already using ${folder}. ${advice}`);
       rmSync(path, { force: true });
     }
   } finally {

@@ -3,20 +3,31 @@ import { delay } from "../../src/time.ts";
 import type { Outcome } from "../../src/turns/events.ts";
 import { endedBy, interruption } from "../../src/turns/outcomes.ts";
 import type { AdapterFor } from "../adapters/adapter.ts";
+import type { Failure } from "../runners/failures.ts";
 import type { Instance } from "../runners/instance.ts";
 import type { Runner } from "../runners/runner.ts";
 import type { TurnRun } from "./turn-run.ts";
 
-/** A dying runner's connection breaks just before its exit is reported. */
+/** A dying runner's connection breaks before its exit is reported, and an engine can take seconds to report it. */
 const EXIT_NOTICE_MS = 1_000;
+const ENGINE_NOTICE_MS = 15_000;
 
 async function explainBreak(instance: Instance, failure: unknown): Promise<RockpoolError> {
+  const { container } = instance;
   const patience = new AbortController();
-  const how = await Promise.race([instance.container.ended, delay(EXIT_NOTICE_MS, patience.signal)]);
+  const within = (ms: number): Promise<Failure | undefined> =>
+    Promise.race([instance.ended, delay(ms, patience.signal).then(() => undefined)]);
+  const isListening = (): Promise<boolean> =>
+    container.dial(container.place.port).then(
+      (connection) => Boolean(connection.destroy()),
+      () => !instance.spec.backend.listens,
+    );
+  const ended =
+    (await within(EXIT_NOTICE_MS)) ?? ((await isListening()) ? undefined : await within(ENGINE_NOTICE_MS));
   patience.abort();
   return interruption(
-    `its runner ${how ?? `broke off its reply (${messageOf(failure)})`}`,
-    instance.logTail(),
+    `its runner ${ended?.how ?? `broke off its reply (${messageOf(failure)})`}`,
+    `${ended?.advice ?? ""}${instance.logTail()}`,
   );
 }
 

@@ -8,6 +8,7 @@ import { readMembership, writeMembership } from "../../agent-host/state/membersh
 import { ApiClient } from "../../src/api/client.ts";
 import type { Keyring } from "../../src/config.ts";
 import { messageOf } from "../../src/errors.ts";
+import type { EngineName } from "../../src/hosts/fit.ts";
 import { delay } from "../../src/time.ts";
 import { cookieName, signInToken } from "../../workers/auth/sign-in-token.ts";
 import { HOST_BUNDLE } from "../build.ts";
@@ -25,6 +26,7 @@ interface LocalHostOptions {
   url: string;
   database: Database;
   signingKeys: Keyring;
+  engines: readonly EngineName[];
   log(line: string): void;
 }
 
@@ -56,7 +58,7 @@ export class LocalHost {
   async stop(): Promise<void> {
     this.#isStopped = true;
     const daemon = this.#daemon;
-    if (daemon?.kill("SIGTERM")) await once(daemon, "exit");
+    if (daemon?.kill("SIGINT")) await once(daemon, "exit");
   }
 
   async #start(): Promise<void> {
@@ -67,7 +69,6 @@ export class LocalHost {
     if (!membership || this.#isStopped) return;
     if (membership.url !== url) writeMembership(home, { ...membership, url });
 
-    log("Warning: the local host uses the process engine. Its agents run as you, with no isolation.");
     // Its own process group lets the stack choose the order at Ctrl-C. The IPC channel ends it if the stack is killed.
     const daemon = spawn(process.execPath, [HOST_BUNDLE, "host", "run"], {
       env: this.#environment(),
@@ -100,7 +101,14 @@ export class LocalHost {
     const { token } = await new ApiClient({ baseUrl: url, headers: { cookie } }).call(
       "POST /api/hosts/join-tokens",
     );
-    const join = ["host", "join", url, "--name", `${hostname()} (local)`, "--engine", "process"];
+    const join = [
+      "host",
+      "join",
+      url,
+      "--name",
+      `${hostname()} (local)`,
+      ...this.#options.engines.flatMap((name) => ["--engine", name]),
+    ];
     await promisify(execFile)(process.execPath, [HOST_BUNDLE, ...join], {
       env: { ...this.#environment(), ROCKPOOL_JOIN_TOKEN: token },
       timeout: CONNECT_MS,

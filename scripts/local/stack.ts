@@ -5,6 +5,7 @@ import { Miniflare } from "miniflare";
 import type { LoopbackServer } from "../../agent-host/net/loopback.ts";
 import { lockFolder } from "../../agent-host/state/lock.ts";
 import { readConfig, type Settings } from "../../src/config.ts";
+import { ENGINE_NAMES, type EngineName } from "../../src/hosts/fit.ts";
 import { type Database, openPglite, openPostgres } from "./database.ts";
 import { startDemoModel } from "./demo-model.ts";
 import { startEdge } from "./edge.ts";
@@ -19,6 +20,8 @@ export interface StackOptions extends Pick<WorkerOptions, "log" | "entry"> {
   /** A real server. With none, PGlite keeps the data in `dataFolder`. */
   databaseUrl?: string;
   withHost: boolean;
+  /** What the local host allows when it is first paired. With none given, any, with `process` as the last resort. */
+  engines?: EngineName[];
   withDemoModel: boolean;
   settings?: Settings;
 }
@@ -97,7 +100,14 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     const { url } = edge;
 
     if (options.withHost)
-      host = new LocalHost({ home: join(dataFolder, "host"), url, database, signingKeys, log });
+      host = new LocalHost({
+        home: join(dataFolder, "host"),
+        url,
+        database,
+        signingKeys,
+        log,
+        engines: options.engines ?? ENGINE_NAMES,
+      });
     await host?.ensureRunning();
     const reloadWorker = (): Promise<void> => miniflare.setOptions(miniflareOptions(worker));
     return { url, database, host, reloadWorker, stop };

@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { killWithParent } from "../../agent-host/engines/watchdog.ts";
+import { ENGINE_NAMES, type EngineName } from "../../src/hosts/fit.ts";
 import { ALL_TARGETS, build } from "../build.ts";
 import { ROOT, say } from "../checkout.mjs";
 import { reloadOnChange } from "./reload.ts";
@@ -18,6 +19,14 @@ function readPort(): number {
   return Number(port);
 }
 
+function readEngines(): EngineName[] | undefined {
+  const typed = process.env.ROCKPOOL_ENGINE?.trim();
+  const engine = ENGINE_NAMES.find((name) => name === typed);
+  if (typed && !engine)
+    throw new Error(`ROCKPOOL_ENGINE must be one of ${ENGINE_NAMES.join(", ")}, not "${typed}".`);
+  return engine && [engine];
+}
+
 /** An orphaned workerd would go on writing to the data folder. Miniflare does not give out its process. */
 function guardWorkerd(): void {
   subscribe("child_process", (message) => {
@@ -29,6 +38,7 @@ function guardWorkerd(): void {
 export async function start(args: string[], { reload }: { reload: boolean }): Promise<void> {
   const { values } = parseArgs({ args, options: { "no-host": { type: "boolean" } } });
   const port = readPort();
+  const engines = readEngines();
   const { ROCKPOOL_DATA, INIT_CWD = ".", HOST_AWAY_SECONDS, HOST_RECONNECT_SECONDS } = process.env;
   const dataFolder = ROCKPOOL_DATA ? resolve(INIT_CWD, ROCKPOOL_DATA) : join(ROOT, ".rockpool");
   const databaseUrl = process.env.DATABASE_URL?.trim() || undefined;
@@ -46,6 +56,7 @@ export async function start(args: string[], { reload }: { reload: boolean }): Pr
     dataFolder,
     databaseUrl,
     withHost,
+    engines,
     withDemoModel: true,
     settings,
     log: say,

@@ -23,7 +23,7 @@ type Case =
   | { socket: "member" | "host" };
 
 /** A case for each route. `foreign` and `own` hold the value of the path's parameter, if it has one. */
-function casesFor({ agent, conversation, turn, host, key, code }): Record<string, Case> {
+function casesFor({ agent, conversation, turn, host, key, code, home }): Record<string, Case> {
   const { identity } = newIdentity();
   const messages = [{ role: "user", content: "Hi" }];
   return {
@@ -46,6 +46,7 @@ function casesFor({ agent, conversation, turn, host, key, code }): Record<string
     "GET /api/hosts": { own: "" },
     "PATCH /api/hosts/{id}": { foreign: host, body: { name: "mine" } },
     "DELETE /api/hosts/{id}": { foreign: host },
+    "POST /api/hosts/{id}/pull": { foreign: host, body: { backend: "builtin" } },
     "POST /api/hosts/join-tokens": { own: "" },
     "GET /api/hosts/pairings/{code}": { foreign: code },
     "POST /api/hosts/pairings/{code}/approve": { foreign: code },
@@ -66,6 +67,7 @@ function casesFor({ agent, conversation, turn, host, key, code }): Record<string
     },
     "GET /api/backends": { own: "" },
     "POST /api/backends": { own: "", body: { name: "mine", cmd: ["true"] } },
+    "GET /api/backends/{name}": { foreign: `${MARK}-backend` },
     "PUT /api/backends/{name}": {
       foreign: `${MARK}-backend`,
       body: { name: `${MARK}-backend`, cmd: ["true"] },
@@ -76,6 +78,13 @@ function casesFor({ agent, conversation, turn, host, key, code }): Record<string
     "GET /api/agents/{agent}": { foreign: agent },
     "PATCH /api/agents/{agent}": { foreign: agent, body: { instructions: "mine" } },
     "DELETE /api/agents/{agent}": { foreign: agent },
+    "GET /api/agents/{agent}/files": { foreign: agent },
+    "PUT /api/agents/{agent}/files": { foreign: agent, body: { path: "SOUL.md", content: "mine" } },
+    "DELETE /api/agents/{agent}/files": { foreign: agent, query: "?path=SOUL.md" },
+    "GET /api/homes": { own: "" },
+    "DELETE /api/homes/{id}": { foreign: home },
+    "GET /api/audit": { foreign: "", query: `?agent=${agent}` },
+    "GET /api/runners/{model}/logs": { foreign: agent },
     "GET /api/runners": { own: "" },
     "POST /api/runners/{model}/start": { foreign: agent },
     "DELETE /api/runners/{model}": { foreign: agent },
@@ -112,7 +121,12 @@ async function makeVictim() {
   await world.signUp(`${MARK}@example.com`);
   await addBackend(account, { name: `${MARK}-backend` });
   await account.setVariable(`${MARK.toUpperCase()}_NOTE`, "private");
-  const { agent } = await account.api.call("POST /api/agents", { body: { name: `${MARK}-agent` } });
+  const { agent } = await account.api.call("POST /api/agents", {
+    body: { name: `${MARK}-agent`, persona: {} },
+  });
+  const deleted = (await account.send("POST /api/agents", { name: `${MARK}-deleted`, host: `${MARK}-host` }))
+    .json.agent;
+  await account.send(`DELETE /api/agents/${deleted.id}`);
   const { key } = await account.api.call("POST /api/keys", { body: { name: `${MARK}-key` } });
   const conversation = await account.newConversation(agent.name);
   const turn = await account.submit(`${MARK}'s words`, { conversation_id: conversation });
@@ -128,10 +142,13 @@ async function makeVictim() {
     host: (await account.hosts())[0].id,
     key: key.id,
     code: pairing.code,
+    home: deleted.id,
   };
 
   const listings = [
     "agents",
+    `agents/${agent.id}/files`,
+    "homes",
     "backends",
     "keys",
     "hosts",

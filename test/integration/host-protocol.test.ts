@@ -22,7 +22,7 @@ describe("the challenge", () => {
       () => host.hello(earlier.nonce),
       (nonce) => ({ ...host.hello(nonce), signature: "" }),
       (nonce) => ({ ...host.hello(nonce), gateway_secret_hash: "0".repeat(64) }),
-      () => ({ type: "runner.done", id: "x", error: null }),
+      () => ({ type: "reply", id: "x", output: null, error: null }),
     ]) {
       const link = await host.dial();
       link.send(answer((await link.take("challenge")).nonce));

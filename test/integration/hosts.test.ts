@@ -36,8 +36,10 @@ describe("a join token", () => {
 
   test("works once, also when two machines race for it", async () => {
     const account = await world.signUp();
-    const { token, command } = await account.api.call("POST /api/hosts/join-tokens");
-    const results = await Promise.all([1, 2].map(() => new TestHost().run(...command.split(" ").slice(1))));
+    const { token, join_command } = await account.api.call("POST /api/hosts/join-tokens");
+    const results = await Promise.all(
+      [1, 2].map(() => new TestHost().run(...join_command.split(" ").slice(1))),
+    );
     expect(results.map(({ code }) => code).sort()).toEqual([0, 1]);
     expect(results.map(({ stderr }) => stderr).join()).toContain("already used");
     expect(
@@ -85,11 +87,11 @@ describe("a pairing code", () => {
 });
 
 test("a host runs nothing as a process until its owner allows it", async () => {
-  const [account, host] = [await world.signUp(), new TestHost()];
+  const [account, host] = [await world.signUp(), new TestHost({ PATH: "/nowhere" })];
   await account.useProvider(await startProvider());
   const { token } = await account.api.call("POST /api/hosts/join-tokens");
   expect((await host.run("host", "join", world.url, "--token", token)).stderr).toContain(
-    "no engine is allowed",
+    "no engine works here",
   );
   await host.start();
   await expect(account.ask("Hi")).rejects.toMatchObject({ status: 422, code: "engine_unavailable" });

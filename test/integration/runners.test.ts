@@ -74,7 +74,6 @@ describe("starting", () => {
       { extra_env: { READY_WHEN: "never" }, startup_timeout_seconds: 1 },
       /did not answer \/ready within 1 s/,
     ],
-    ["is an image", { image: "example/agent" }, /has no container engine/],
   ])("fails with the reason when the program %s", async (_name, fields, reason) => {
     const { account } = await world.ready();
     await addBackend(account, fields);
@@ -168,7 +167,11 @@ describe("a runner", () => {
     // macOS adds this to every process.
     delete env.__CF_USER_TEXT_ENCODING;
 
+    const proxy = env.LLM_BASE_URL.replace("//", `//runner:${env.LLM_API_KEY}@`).replace("/v1", "");
+    const direct = "127.0.0.1,localhost,::1";
     expect(env).toEqual({
+      ...{ HTTP_PROXY: proxy, http_proxy: proxy, HTTPS_PROXY: proxy, https_proxy: proxy },
+      ...{ NO_PROXY: direct, no_proxy: direct, NODE_USE_ENV_PROXY: "1" },
       HOME: host.homeOf((await account.agent("custom")).id),
       PATH: expect.not.stringContaining("/daemon/bin"),
       PORT: expect.stringMatching(/^\d+$/),

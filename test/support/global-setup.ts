@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { chmodSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { openPglite } from "../../scripts/local/database.ts";
@@ -6,7 +6,9 @@ import { openPglite } from "../../scripts/local/database.ts";
 /** Makes the folder for everything that tests write, and in it a migrated PGlite for stacks to copy. */
 export default async function setup(project) {
   const scratch = mkdtempSync(join(tmpdir(), "rockpool-test-"));
-  if (!process.env.TEST_DATABASE_URL) await (await openPglite(join(scratch, "template"))).close();
+  // Some daemons run as another user.
+  chmodSync(scratch, 0o711);
+  await (await openPglite(join(scratch, "template"))).close();
   project.provide("scratch", scratch);
   return () => rmSync(scratch, { recursive: true, force: true });
 }

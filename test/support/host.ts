@@ -1,3 +1,4 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import type { Account } from "./account.ts";
@@ -9,33 +10,36 @@ interface HostOptions {
   url?: string;
   name?: string;
   env?: Record<string, string>;
+  engine?: string;
+  home?: string;
+  /** Another way to run `rockpool`, such as under another user. */
+  command?: string[];
+  /** Lines for its config.toml. */
+  config?: string;
 }
 
 /** The real `rockpool` command as a host, in a folder of its own. */
 export class TestHost {
-  readonly home = scratchFolder("host");
+  readonly home: string;
   readonly env: Record<string, string>;
+  readonly command: string[] | undefined;
   daemon: Program;
+  engine = "process";
 
-  constructor(env = {}) {
-    this.env = { ROCKPOOL_HOME: this.home, ...env };
+  constructor(env = {}, { home = scratchFolder("host"), command }: HostOptions = {}) {
+    this.home = home;
+    this.command = command;
+    this.env = { ROCKPOOL_HOME: home, ...env };
   }
 
-  static async pair(account: Account, { url = account.url, name = "test-host", env }: HostOptions = {}) {
-    const host = new TestHost(env);
+  static async pair(account: Account, options: HostOptions = {}) {
+    const { url = account.url, name = "test-host", engine = "process", config } = options;
+    const host = new TestHost(options.env, options);
+    host.engine = engine;
     const { token } = await account.api.call("POST /api/hosts/join-tokens");
-    const joined = await host.run(
-      "host",
-      "join",
-      url,
-      "--token",
-      token,
-      "--name",
-      name,
-      "--engine",
-      "process",
-    );
+    const joined = await host.run("host", "join", url, "--token", token, "--name", name, "--engine", engine);
     expect(joined.code, joined.stderr).toBe(0);
+    if (config) host.configure(config);
     return host;
   }
 
@@ -46,12 +50,18 @@ export class TestHost {
   }
 
   run(...args: string[]) {
-    return runRockpool(args, { env: this.env });
+    return runRockpool(args, { env: this.env, command: this.command });
   }
 
   async start() {
-    this.daemon = startRockpool(["host", "run"], { env: this.env });
+    this.daemon = startRockpool(["host", "run"], { env: this.env, command: this.command });
     await this.daemon.says(/Connected to/);
+  }
+
+  /** Replaces its config.toml, as its owner would. */
+  configure(lines: string) {
+    const engines = /^engines/m.test(lines) ? "" : `engines = ["${this.engine}"]\n`;
+    writeFileSync(join(this.home, "config.toml"), `${engines}${lines}\n`);
   }
 
   homeOf(agentId: string) {

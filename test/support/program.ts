@@ -6,7 +6,11 @@ import { HOST_BUNDLE } from "../../scripts/build.ts";
 /** The Node that npm was started with, which may be as old as 20. The `rockpool` command must run on it. */
 export const SYSTEM_NODE = process.env.npm_node_execpath ?? process.execPath;
 
+/** No test may find the machine's own container engine. */
+const NO_ENGINE = "unix:///no/such/engine.sock";
+
 interface Options {
+  command?: string[];
   env?: Record<string, string | undefined>;
   cwd?: string;
   input?: string | Uint8Array;
@@ -21,7 +25,11 @@ export class Program {
   readonly exited: Promise<number | null>;
 
   constructor(command: string, args: string[], { env, cwd, input = "" }: Options = {}) {
-    this.child = spawn(command, args, { env: { PATH: process.env.PATH, ...env }, cwd, detached: true });
+    this.child = spawn(command, args, {
+      env: { PATH: process.env.PATH, DOCKER_HOST: NO_ENGINE, ...env },
+      cwd,
+      detached: true,
+    });
     this.child.stdin.on("error", () => {}).end(input);
     this.child.stdout.setEncoding("utf8").on("data", (text) => {
       this.stdout += text;
@@ -31,7 +39,7 @@ export class Program {
     });
     this.exited = once(this.child, "close").then(([code]) => code);
     onTestFinished(async ({ task }) => {
-      await this.stop();
+      await this.stop("SIGINT");
       if (task.result?.state === "fail") console.log(`--- ${args.join(" ")}\n${this.output.slice(-3_000)}`);
     });
   }
@@ -58,7 +66,8 @@ export class Program {
 }
 
 export function startRockpool(args: string[], options: Options) {
-  return new Program(SYSTEM_NODE, [HOST_BUNDLE, ...args], options);
+  const [program, ...before] = options.command ?? [SYSTEM_NODE, HOST_BUNDLE];
+  return new Program(program, [...before, ...args], options);
 }
 
 export async function runRockpool(args: string[], options: Options) {

@@ -70,6 +70,7 @@ export function useWorld(options: Partial<StackOptions> = {}) {
       dataFolder: world.dataFolder,
       databaseUrl: database.url,
       withHost: false,
+      engines: ["process"],
       withDemoModel: false,
       log,
       ...options,

@@ -146,7 +146,7 @@ test("agents and backends can be added, changed, run and deleted", async () => {
 
   expect(await cli.ok("agents", "start", "helper")).toBe("helper is ready.\n");
   expect(await cli.ok("agents")).toMatch(
-    /^NAME +BACKEND +MODEL +STATE +ID\nhelper +custom +LLM_MODEL +ready +agt_\w+\n$/,
+    /^NAME +BACKEND +MODEL +STATE +ENGINE +ID\nhelper +custom +LLM_MODEL +ready +process +agt_\w+\n$/,
   );
   expect(await cli.ok("agents", "stop", "helper")).toBe("Stopped helper.\n");
   expect((await cli.run(["backends", "delete", "custom"])).stderr).toContain('"helper" uses this backend');
@@ -173,7 +173,7 @@ test("variables are set by argument or pipe, and listed masked", async () => {
 
 test("hosts and keys are made, listed and revoked by name", async () => {
   const cli = cliFor(await world.signUp());
-  expect(await cli.ok("hosts", "token")).toMatch(/^rockpool host join \S+ --token rpj1\./);
+  expect(await cli.ok("hosts", "token")).toMatch(/^curl -fsSL \S+\/install.sh \| sh -s -- --token rpj1\./);
   const { pairing } = (
     await world.send("POST /host/pairings", { body: newIdentity().identity, headers: PROTOCOL })
   ).json;

@@ -33,7 +33,9 @@ test("npm start serves the app, pairs the first account alone, answers as a demo
   expect((await send(first.url, "GET /chat/anything")).text).toContain('<div id="root">');
   expect((await send(first.url, "GET /readyz")).json).toEqual({ ok: true });
   const account = await Account.signUp(first.url);
-  expect(await account.hosts()).toMatchObject([{ online: true, engines: ["process"] }]);
+  expect(await account.hosts()).toMatchObject([
+    { online: true, engines: expect.arrayContaining(["process"]) },
+  ]);
   expect(first.program.output).toContain("no isolation");
   expect(await (await Account.signUp(first.url)).hosts()).toEqual([]);
 

@@ -1,0 +1,63 @@
+import { chmodSync, rmSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import { gzipSync } from "node:zlib";
+import type { BuildOptions, Plugin } from "esbuild";
+import { ROOT } from "./checkout.mjs";
+
+/** What runs inside runners. The daemon carries each, compressed, and unpacks them into its folder. */
+const PROGRAMS = {
+  "builtin-agent": "agent-host/builtin/main.ts",
+  relay: "agent-host/relay/main.ts",
+  "home-tool": "agent-host/homes/tool.ts",
+};
+
+const SHARED: BuildOptions = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  platform: "node",
+  format: "esm",
+  target: "node20",
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  // The CommonJS packages in a bundle call `require` for Node's own modules.
+  banner: {
+    js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);',
+  },
+  logLevel: "silent",
+};
+
+/** dockerode's SSH transport needs a native module, and its BuildKit client is most of its size. Neither is used. */
+const withoutDockerodeExtras: Plugin = {
+  name: "without-dockerode-extras",
+  setup(build) {
+    build.onLoad({ filter: /(docker-modem.lib.ssh|dockerode.lib.(session|buildkit))\.js$/ }, () => ({
+      contents: "module.exports = {};",
+    }));
+  },
+};
+
+/** The `rockpool` command as one file that needs only Node. */
+export async function bundleHost(outfile: string): Promise<void> {
+  const esbuild = await import("esbuild");
+  const { outputFiles = [] } = await esbuild.build({
+    ...SHARED,
+    entryPoints: PROGRAMS,
+    outdir: "programs",
+    write: false,
+  });
+  const packed = outputFiles.map(({ path, contents }) => [
+    basename(path, ".js"),
+    gzipSync(contents).toString("base64"),
+  ]);
+  rmSync(dirname(outfile), { recursive: true, force: true });
+  await esbuild.build({
+    ...SHARED,
+    entryPoints: ["agent-host/main.ts"],
+    outfile,
+    define: { PACKED_PROGRAMS: JSON.stringify(Object.fromEntries(packed)) },
+    plugins: [withoutDockerodeExtras],
+  });
+  await esbuild.stop();
+  chmodSync(outfile, 0o755);
+}

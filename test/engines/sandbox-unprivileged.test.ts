@@ -1,0 +1,4 @@
+import { onEngine } from "./support/engine-world.ts";
+import { SHARED_SUITE } from "./support/shared-suite.ts";
+
+onEngine({ engine: "sandbox", isUnprivileged: true }, ...SHARED_SUITE);
