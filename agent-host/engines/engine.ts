@@ -54,6 +54,8 @@ export interface Ending {
   /** Follows "The runner": "exited with code 1". */
   how: string;
   isOutOfMemory?: boolean;
+  /** The engine cannot tell a kill for memory from any other. */
+  isGuess?: boolean;
 }
 
 export interface Container {

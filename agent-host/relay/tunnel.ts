@@ -19,6 +19,7 @@ export class Tunnel {
   readonly opened: Promise<boolean>;
   readonly closed: Promise<void>;
   readonly #session: ClientHttp2Session;
+  readonly #channel: Duplex;
   readonly #onConnection: (connection: Duplex) => void;
   #waiting = 0;
   #accepted = 0;
@@ -33,7 +34,8 @@ export class Tunnel {
     this.#session = session.on("error", () => {});
     this.#onConnection = onConnection;
     this.closed = new Promise((resolve) => channel.on("error", () => {}).once("close", resolve));
-    channel.once("end", () => this.close());
+    this.#channel = channel;
+    readable.once("end", () => this.close());
     session.once("close", () => channel.destroy());
     this.opened = new Promise((resolve) => {
       void this.closed.then(() => resolve(false));
@@ -58,6 +60,8 @@ export class Tunnel {
 
   close(): void {
     this.#session.destroy();
+    // The session would wait for a last write to a relay that is gone.
+    this.#channel.destroy();
   }
 
   #open(headers: Record<string, string>, body?: string): Promise<Duplex> {

@@ -33,11 +33,11 @@ export function requireDiskSpace(folder: string): void {
     );
 }
 
-export function diagnose({ how, isOutOfMemory }: Ending, memoryMb: number, home: string): Failure {
+export function diagnose({ how, isOutOfMemory, isGuess }: Ending, memoryMb: number, home: string): Failure {
   if (isOutOfMemory) {
     return {
       code: "out_of_memory",
-      how: `ran out of memory at its limit of ${memoryMb} MB`,
+      how: `${isGuess ? `${how}, and probably ` : ""}ran out of memory at its limit of ${memoryMb} MB`,
       advice: " Raise the agent's `memory_mb`.",
     };
   }

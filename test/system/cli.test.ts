@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { ROOT } from "../../scripts/checkout.mjs";
 import { PASSWORD } from "../support/account.ts";
 import { BACKEND_PROGRAM } from "../support/backend.ts";
+import { cliFor } from "../support/cli.ts";
 import { Program, runRockpool, SYSTEM_NODE, startRockpool } from "../support/program.ts";
 import { startRelay } from "../support/relay.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -11,21 +12,6 @@ import { newIdentity, PROTOCOL } from "../support/scripted-host.ts";
 import { useWorld } from "../support/world.ts";
 
 const world = useWorld();
-
-function cliFor(account?) {
-  const env = {
-    ROCKPOOL_HOME: scratchFolder("cli"),
-    ...(account && { ROCKPOOL_URL: `${world.url}/`, ROCKPOOL_API_KEY: ` ${account.key}\n` }),
-  };
-  const run = (args: string[], input = "") => runRockpool(args, { env, input });
-  /** Its stdout, having checked that it succeeded. */
-  async function ok(...args: string[]) {
-    const { code, stdout, stderr } = await run(args);
-    expect(code, stderr).toBe(0);
-    return stdout;
-  }
-  return { env, run, ok, json: async (...args: string[]) => JSON.parse(await ok(...args, "--json")) };
-}
 
 describe("login", () => {
   test("trades a password for a key, which goes only to its own URL and which logout revokes", async () => {

@@ -9,7 +9,11 @@ import { askAsSystem, openTenantSocket } from "../tenant-client.ts";
 const PROBE_OBJECT = "readiness-probe";
 
 export const serviceHandlers = {
-  "GET /healthz": async () => ({ ok: true }),
+  "GET /healthz": async ({ c }) => {
+    // `rockpool host doctor` compares clocks by it, and workerd adds none.
+    c.header("Date", new Date().toUTCString());
+    return { ok: true };
+  },
 
   "GET /readyz": async ({ c }) => {
     await Promise.all([

@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { homedir } from "node:os";
 import { join } from "node:path";
 
 export type Endpoint = { socketPath: string } | { host: string; port: number };
@@ -16,7 +15,7 @@ function readEndpoint(variable: string, value: string): Endpoint {
 function usualSockets(flavour: Flavour): string[] {
   const runtime = process.env.XDG_RUNTIME_DIR || `/run/user/${process.getuid?.()}`;
   const desktops = [".docker/run", ".colima/default", ".orbstack/run"].map((folder) =>
-    join(homedir(), folder, "docker.sock"),
+    join(process.env.HOME ?? "/", folder, "docker.sock"),
   );
   const docker = ["/var/run/docker.sock", join(runtime, "docker.sock"), ...desktops];
   // Podman's machine on macOS takes Docker's place.

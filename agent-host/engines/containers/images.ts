@@ -126,7 +126,7 @@ export class Images {
           tell,
         );
       } catch (error) {
-        const advice = /not found|unknown|denied|unauthorized|does not exist|no matching manifest/i.test(
+        const advice = /not found|unknown|denied|auth|does not exist|no matching manifest/i.test(
           engineMessage(error),
         )
           ? "Check its name and tag, and run `docker login` on the host if it is private."

@@ -143,9 +143,8 @@ export class ContainerPair implements Container {
       () => undefined,
     );
     if (!state) return { how: "was removed from its engine" };
-    // Podman 4 reports a kill for memory as any other.
-    const isOutOfMemory = state.OOMKilled || (client.flavour === "podman" && StatusCode === KILLED);
-    return { how: describeExit(StatusCode), isOutOfMemory };
+    const isGuess = !state.OOMKilled && client.flavour === "podman" && StatusCode === KILLED;
+    return { how: describeExit(StatusCode), isOutOfMemory: state.OOMKilled || isGuess, isGuess };
   }
 
   async #followOutput(): Promise<void> {

@@ -12,8 +12,8 @@ function registryOf(image: string): string {
 
 /** What `docker login` stored for the image's registry. A credential helper is not asked. */
 export function loginFor(image: string): AuthConfig | undefined {
-  const path = join(process.env.DOCKER_CONFIG || join(homedir(), ".docker"), "config.json");
   try {
+    const path = join(process.env.DOCKER_CONFIG || join(homedir(), ".docker"), "config.json");
     const { auths } = JSON.parse(readTextFile(path) ?? "") as { auths: Record<string, { auth: string }> };
     const serveraddress = Object.keys(auths).find(
       (key) => key.replace(/^https?:\/\//, "").split("/")[0] === registryOf(image),

@@ -95,6 +95,19 @@ export function hardeningSuite(bench: Bench) {
       expect(await inside(account, () => Buffer.alloc(200 << 20, 1).length)).toBe(200 << 20);
     });
 
+    test("is held to its share of a CPU, or where that cannot be had, to a low priority", async () => {
+      const { account } = await bench.ready({}, { cpus: 0.25 });
+      const { share, priority } = await inside(account, (_, load) => {
+        const [began, before] = [performance.now(), process.cpuUsage()];
+        const usedMs = () => Object.values(process.cpuUsage(before)).reduce((sum, time) => sum + time) / 1000;
+        while (usedMs() < 400);
+        return { share: usedMs() / (performance.now() - began), priority: load("os").getPriority() };
+      });
+      // A busy machine can only lower the share.
+      if (bench.engine === "sandbox" && bench.isUnprivileged) expect(priority).toBe(10);
+      else expect(share).toBeLessThan(0.3);
+    });
+
     test("cannot pass its limit of processes", async () => {
       const { account } = await bench.ready({}, { max_processes: 40, memory_mb: 1024 });
       const threads = async (_, load) => {

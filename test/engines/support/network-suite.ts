@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { connect } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { splice } from "../../../agent-host/net/splice.ts";
 import { type Bench, inside, startOf } from "./engine-world.ts";
 import { LAN_SERVER, OWN_ADDRESS, PUBLIC_SERVER } from "./namespace.ts";
 
@@ -170,6 +172,27 @@ export function networkSuite(bench: Bench) {
         agent: "inside",
         turn_id: expect.stringMatching(/^trn_/),
       });
+    });
+
+    test("goes through the host's own proxy if it has one, which is asked for the checked address", async () => {
+      await listenEverywhere(443);
+      const asked: string[] = [];
+      const upstream = createServer().on("connect", (request, client) => {
+        asked.push(request.url);
+        const [address, port] = request.url.split(":");
+        client.write("HTTP/1.1 200 OK\r\n\r\n");
+        splice(client, connect(Number(port), address));
+      });
+      await once(upstream.listen(3128, "127.0.0.1"), "listening");
+      onTestFinished(() => void upstream.close());
+      const { account } = await bench.ready({
+        env: { HTTPS_PROXY: "http://127.0.0.1:3128", NO_PROXY: "127.0.0.1" },
+      });
+      expect(await tunnel(account, "other.test:443", "nas.test:443")).toEqual([
+        "Hello from other.test:443",
+        expect.stringMatching(/^403/),
+      ]);
+      expect(asked).toEqual([`${PUBLIC_SERVER}:443`]);
     });
 
     test("has a port published only when the host allows it, and a visitor wakes it", async () => {
