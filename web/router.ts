@@ -70,6 +70,23 @@ const routeTree = root.addChildren([
     }),
     createRoute({
       getParentRoute: () => signedIn,
+      path: "/agents/new",
+      validateSearch: optionalText("backend"),
+      component: lazy(() => import("./agents/new-agent-page.tsx"), "NewAgentPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/agents/$agent",
+      validateSearch: optionalText("tab"),
+      component: lazy(() => import("./agents/agent-page.tsx"), "AgentPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/backends",
+      component: lazy(() => import("./backends/backends-page.tsx"), "BackendsPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
       path: "/hosts",
       component: lazy(() => import("./hosts/hosts-page.tsx"), "HostsPage"),
     }),

@@ -1,106 +1,44 @@
-import { useMutation } from "@tanstack/react-query";
 import { Link } from "@tanstack/react-router";
-import { Bot, MessageSquare, Pencil, Play, Square } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { Bot, Settings2 } from "lucide-react";
+import type { ReactNode } from "react";
 import type { Agent } from "../../src/api/agents.ts";
-import type { RunnerState } from "../../src/api/runners.ts";
-import { refresh } from "../api/cache.ts";
-import { api, hasCode } from "../api/client.ts";
-import { DemoBadge } from "../setup/demo-badge.tsx";
-import { Badge, type Tone } from "../ui/badge.tsx";
-import { Button, buttonClasses, IconButton } from "../ui/button.tsx";
-import { duration } from "../ui/format.ts";
-import { RemoveButton } from "../ui/item-actions.tsx";
+import type { Host } from "../../src/api/hosts.ts";
+import { buttonClasses } from "../ui/button.tsx";
 import { Item } from "../ui/item-list.tsx";
-import { ErrorNotice, Notice, ServerMessage } from "../ui/notice.tsx";
-import { AgentDialog } from "./agent-dialog.tsx";
+import { AgentBadges, agentFacts } from "./agent-summary.tsx";
+import { DeleteAgentButton } from "./delete-agent-button.tsx";
+import { RunnerButtons, RunnerNotice, useRunnerControl } from "./runner-controls.tsx";
 
-const STATES: Record<RunnerState, { label: string; tone: Tone }> = {
-  stopped: { label: "Stopped", tone: "neutral" },
-  starting: { label: "Starting", tone: "warning" },
-  ready: { label: "Ready", tone: "good" },
-  paused: { label: "Paused", tone: "neutral" },
-  stopping: { label: "Stopping", tone: "warning" },
-  failed: { label: "Failed", tone: "danger" },
-};
-
-export function AgentItem({ agent, hostName }: { agent: Agent; hostName: string | undefined }): ReactNode {
-  const [editing, setEditing] = useState<boolean>(false);
-  const { label, tone } = STATES[agent.state];
-  const verb = agent.state === "stopped" || agent.state === "failed" ? "Start" : "Stop";
-
-  const runner = useMutation({
-    mutationFn: async (wanted: typeof verb): Promise<void> => {
-      const route = wanted === "Start" ? "POST /api/runners/{model}/start" : "DELETE /api/runners/{model}";
-      await api.call(route, { params: { model: agent.name } });
-    },
-    onSettled: () => refresh("agents"),
-  });
-  const reason = agent.state === "failed" ? agent.reason : null;
-  const repeatsReason = reason && hasCode(runner.error, "runner_failed");
-
-  async function remove(): Promise<void> {
-    await api.call("DELETE /api/agents/{agent}", { params: { agent: agent.id } });
-    await refresh("agents");
-  }
-
+export function AgentItem({ agent, host }: { agent: Agent; host: Host | undefined }): ReactNode {
+  const control = useRunnerControl(agent);
+  const params = { agent: agent.id };
   return (
     <Item
       icon={Bot}
-      title={agent.name}
-      badges={
-        <>
-          <Badge tone={tone} dot>
-            {label}
-          </Badge>
-          {agent.demo && <DemoBadge />}
-        </>
+      title={
+        <Link to="/agents/$agent" params={params} className="rounded-xs underline-offset-2 hover:underline">
+          {agent.name}
+        </Link>
       }
-      facts={{
-        Backend: agent.backend,
-        Model: agent.models?.primary,
-        Host: hostName,
-        Idle: agent.idle_seconds === 0 ? "never stops" : `stops after ${duration(agent.idle_seconds)}`,
-      }}
+      badges={<AgentBadges agent={agent} />}
+      facts={agentFacts(agent, host)}
       actions={
         <>
+          <RunnerButtons agent={agent} control={control} />
           <Link
-            to="/chat"
-            search={{ agent: agent.name }}
-            aria-label={`Chat with ${agent.name}`}
-            className={buttonClasses("secondary", "small")}
+            to="/agents/$agent"
+            params={params}
+            aria-label={`Settings of ${agent.name}`}
+            title="Settings, files, logs and network"
+            className={buttonClasses("ghost", "icon")}
           >
-            <MessageSquare className="size-4" />
-            Chat
+            <Settings2 className="size-4" />
           </Link>
-          <Button
-            size="small"
-            icon={verb === "Start" ? Play : Square}
-            aria-label={`${verb} ${agent.name}`}
-            // A start that hangs can still be stopped.
-            busy={runner.isPending && runner.variables === verb}
-            onClick={() => runner.mutate(verb)}
-            className="mx-1 w-19"
-          >
-            {verb}
-          </Button>
-          <IconButton label={`Edit ${agent.name}`} icon={Pencil} onClick={() => setEditing(true)} />
-          <RemoveButton
-            verb="Delete"
-            subject={agent.name}
-            consequence="Its runner stops. Its home folder stays on its host."
-            action={remove}
-          />
+          <DeleteAgentButton agent={agent} host={host} />
         </>
       }
     >
-      {reason && (
-        <Notice tone="danger">
-          <ServerMessage text={reason} />
-        </Notice>
-      )}
-      {!repeatsReason && <ErrorNotice error={runner.error} />}
-      {editing && <AgentDialog agent={agent} onClose={() => setEditing(false)} />}
+      <RunnerNotice agent={agent} control={control} />
     </Item>
   );
 }

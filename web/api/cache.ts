@@ -25,14 +25,16 @@ export const queryClient: QueryClient = new QueryClient({
 
 /** The first part of the key of every query that a topic makes stale. */
 const STALE_AFTER: Record<Topic, string[]> = {
-  logs: ["logs"],
+  // A log is read by cursor, outside the cache.
+  logs: [],
   audit: ["audit"],
   hosts: ["hosts", "setup"],
-  agents: ["agents", "setup"],
+  agents: ["agents", "setup", "files", "homes"],
   backends: ["backends", "variables"],
   keys: ["keys"],
   variables: ["variables", "agents", "setup"],
-  conversations: ["conversations", "setup"],
+  // An agent changes its files during a turn.
+  conversations: ["conversations", "setup", "files"],
 };
 
 /** Refetches the queries under a key, or all of them. */

@@ -19,6 +19,8 @@ interface ComposerProps {
   onSent: (conversationId: string) => void;
   /** Given while a turn is open. */
   onStop?: () => void;
+  /** Shown above the box, unless an error takes its place. */
+  notice?: ReactNode;
   /** Shown beside the buttons: who will answer. */
   children: ReactNode;
 }
@@ -36,7 +38,7 @@ export function focusComposer(): void {
 }
 
 /** The text stays in the box until the turn is accepted, and survives a visit to another page. */
-export function Composer({ destination, onSent, onStop, children }: ComposerProps): ReactNode {
+export function Composer({ destination, onSent, onStop, notice, children }: ComposerProps): ReactNode {
   const draftName = `draft.${useAccount().user.id}.${typeof destination === "string" ? destination : "new"}`;
   const [text, setText] = useState<string>(() => readStored("sessionStorage", draftName) ?? "");
   const tooLong = lengthError(text);
@@ -68,10 +70,11 @@ export function Composer({ destination, onSent, onStop, children }: ComposerProp
     onStop?.();
   }
 
+  const error = tooLong ?? sending.error;
   const fix = sending.error instanceof RockpoolError && !tooLong ? fixLink(sending.error.code) : null;
   return (
     <form onSubmit={submit} className="space-y-2">
-      <ErrorNotice error={tooLong ?? sending.error} action={fix} />
+      {error ? <ErrorNotice error={error} action={fix} /> : notice}
       <div className="rounded-2xl border border-line-strong/70 bg-raised shadow-float outline-accent has-[textarea:focus]:border-accent has-[textarea:focus]:outline-1">
         <textarea
           id="composer"

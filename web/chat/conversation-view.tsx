@@ -7,6 +7,7 @@ import { RockpoolError } from "../../src/errors.ts";
 import { refresh } from "../api/cache.ts";
 import { api, hasCode } from "../api/client.ts";
 import { agentsQuery } from "../api/queries.ts";
+import { NoIsolationNote } from "../hosts/no-isolation.tsx";
 import { DemoBadge } from "../setup/demo-badge.tsx";
 import { RemoveButton, RenameButton } from "../ui/item-actions.tsx";
 import { Loaded } from "../ui/loaded.tsx";
@@ -87,6 +88,7 @@ function OpenConversation({ transcript }: { transcript: Transcript }): ReactNode
         transcript={transcript}
         rows={rows}
         agentName={agentName}
+        agentId={agent?.id}
         currentTurn={currentTurn}
         onRetry={currentTurn || control.isPending ? undefined : retry}
       />
@@ -96,7 +98,7 @@ function OpenConversation({ transcript }: { transcript: Transcript }): ReactNode
       <div className="mx-auto w-full max-w-3xl space-y-2 px-3 pb-3 sm:px-6 sm:pb-5">
         <ErrorNotice
           error={control.error}
-          action={control.error instanceof RockpoolError && fixLink(control.error.code)}
+          action={control.error instanceof RockpoolError && fixLink(control.error.code, agent?.id)}
         />
         <Composer destination={id} onSent={onSent} onStop={currentTurn ? () => stop(currentTurn) : undefined}>
           <span className="flex min-w-0 items-center gap-2 px-2 text-[0.8125rem] font-medium text-muted">
@@ -105,6 +107,7 @@ function OpenConversation({ transcript }: { transcript: Transcript }): ReactNode
           </span>
           {agent?.demo && <DemoBadge />}
         </Composer>
+        {agent?.engine === "process" && <NoIsolationNote />}
       </div>
     </>
   );

@@ -2,8 +2,13 @@ import { useQuery } from "@tanstack/react-query";
 import { useNavigate, useSearch } from "@tanstack/react-router";
 import { Bot } from "lucide-react";
 import type { ReactNode } from "react";
+import type { Backend } from "../../src/api/backends.ts";
 import type { BUILTIN_BACKEND } from "../../src/backends/definition.ts";
-import { agentsQuery, backendsQuery, setupQuery } from "../api/queries.ts";
+import { RefusalNotice } from "../agents/refusal-notice.tsx";
+import { agentsQuery, backendsQuery, hostsQuery, setupQuery } from "../api/queries.ts";
+import { UNTESTED } from "../backends/backend-mark.tsx";
+import { mayRunUnisolated } from "../backends/traits.ts";
+import { NoIsolationNote } from "../hosts/no-isolation.tsx";
 import { Checklist } from "../setup/checklist.tsx";
 import { DemoBadge } from "../setup/demo-badge.tsx";
 import { Select } from "../ui/fields.tsx";
@@ -14,13 +19,19 @@ import { Composer } from "./composer.tsx";
 /** Repeated, and held equal by its type, because importing the value would bundle the schemas. */
 const DEFAULT_AGENT: typeof BUILTIN_BACKEND = "builtin";
 
-function Options({ label, names }: { label: string; names: string[] }): ReactNode {
+interface OptionsProps {
+  label: string;
+  names: string[];
+  backendOf: (name: string) => Backend | undefined;
+}
+
+function Options({ label, names, backendOf }: OptionsProps): ReactNode {
   if (names.length === 0) return null;
   return (
     <optgroup label={label}>
       {names.map((name) => (
         <option key={name} value={name}>
-          {name}
+          {backendOf(name)?.tested === false ? `${name} (${UNTESTED.toLowerCase()})` : name}
         </option>
       ))}
     </optgroup>
@@ -33,6 +44,12 @@ export function NewConversation(): ReactNode {
   const setup = useQuery(setupQuery);
   const agents = useQuery(agentsQuery).data ?? [];
   const backends = useQuery(backendsQuery).data ?? [];
+  const hosts = useQuery(hostsQuery).data ?? [];
+
+  function backendOf(model: string): Backend | undefined {
+    const wanted = agents.find(({ name }) => name === model)?.backend ?? model;
+    return backends.find(({ name }) => name === wanted);
+  }
 
   const agentNames = agents.map(({ name }) => name);
   const unusedBackends = backends.flatMap(({ name, disabled }) =>
@@ -41,6 +58,8 @@ export function NewConversation(): ReactNode {
   const listed = agentNames.includes(chosen) || unusedBackends.includes(chosen);
   const agent = agents.find(({ name }) => name === chosen);
   const demo = agent ? agent.demo : setup.data?.model.source === "demo";
+  const backend = backendOf(chosen);
+  const unisolated = agent ? agent.engine === "process" : backend && mayRunUnisolated(backend, hosts);
 
   return (
     <>
@@ -59,10 +78,11 @@ export function NewConversation(): ReactNode {
           </div>
         )}
       </div>
-      <div className="mx-auto w-full max-w-3xl px-3 pb-3 sm:px-6 sm:pb-5">
+      <div className="mx-auto w-full max-w-3xl space-y-2 px-3 pb-3 sm:px-6 sm:pb-5">
         <Composer
           destination={{ model: chosen }}
           onSent={(id) => navigate({ to: "/chat/$id", params: { id } })}
+          notice={agent && <RefusalNotice agent={agent} />}
         >
           <div className="relative min-w-0">
             <Bot className="pointer-events-none absolute top-2 left-2 size-4 text-muted" />
@@ -75,12 +95,13 @@ export function NewConversation(): ReactNode {
               className="field-sizing-content h-8 max-w-full rounded-lg pl-8 text-[0.8125rem] font-medium hover:bg-wash"
             >
               {!listed && <option value={chosen}>{chosen}</option>}
-              <Options label="Your agents" names={agentNames} />
-              <Options label="New agent from a backend" names={unusedBackends} />
+              <Options label="Your agents" names={agentNames} backendOf={backendOf} />
+              <Options label="New agent from a backend" names={unusedBackends} backendOf={backendOf} />
             </Select>
           </div>
           {demo && <DemoBadge />}
         </Composer>
+        {unisolated && <NoIsolationNote />}
       </div>
     </>
   );

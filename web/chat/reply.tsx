@@ -8,12 +8,14 @@ import { useLiveReply } from "../live/live.ts";
 import { Button } from "../ui/button.tsx";
 import { CopyButton } from "../ui/copy-button.tsx";
 import { LogoMark } from "../ui/logo.tsx";
+import { ColdStart } from "./cold-start.tsx";
 import { Part } from "./reply-parts.tsx";
-import { ColdStart, Ending, Waiting } from "./reply-status.tsx";
+import { Ending, Waiting } from "./reply-status.tsx";
 
 interface ReplyProps {
   turn: string;
   agentName: string;
+  agentId: string | undefined;
   stored: Message | undefined;
   /** An earlier turn of the conversation is still open. */
   queued: boolean;
@@ -26,7 +28,7 @@ function storedParts({ parts, content }: Message): ReplyPart[] {
 }
 
 export const Reply: NamedExoticComponent<ReplyProps> = memo(function Reply(props): ReactNode {
-  const { turn, agentName, stored, queued, onRetry } = props;
+  const { turn, agentName, agentId, stored, queued, onRetry } = props;
   const live = useLiveReply(turn, !stored && !queued);
   const awaitsStored = live.finished && !stored;
   useEffect(() => {
@@ -36,7 +38,7 @@ export const Reply: NamedExoticComponent<ReplyProps> = memo(function Reply(props
   const parts = stored ? storedParts(stored) : live.parts;
   const ending = stored ?? live.outcome;
   const text = replyText(parts);
-  const waking = parts.length === 0 && live.progress?.stage !== "ready" ? live.progress : null;
+  const waking = parts.length === 0 && live.stages.length > 0 && live.stages.at(-1)?.stage !== "ready";
 
   return (
     <article aria-label={`Reply from ${agentName}`} aria-busy={!stored} className="space-y-3">
@@ -50,9 +52,9 @@ export const Reply: NamedExoticComponent<ReplyProps> = memo(function Reply(props
       {ending?.status === "completed" && parts.length === 0 && (
         <p className="text-muted">The reply was empty.</p>
       )}
-      {ending && <Ending status={ending.status} error={ending.error} />}
+      {ending && <Ending status={ending.status} error={ending.error} agentId={agentId} />}
       {!ending &&
-        (waking ? <ColdStart progress={waking} /> : <Waiting>{queued ? "Queued" : "Working"}</Waiting>)}
+        (waking ? <ColdStart stages={live.stages} /> : <Waiting>{queued ? "Queued" : "Working"}</Waiting>)}
       {ending && (
         <div className="-ml-2 flex h-8 items-center">
           {text && <CopyButton text={text} label="Copy reply" />}

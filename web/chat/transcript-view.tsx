@@ -5,10 +5,10 @@ import type { Message } from "../../src/api/conversations.ts";
 import { Button, IconButton } from "../ui/button.tsx";
 import { ErrorNotice, Notice } from "../ui/notice.tsx";
 import { ScrollBox } from "../ui/scroll-box.tsx";
+import { useFollowScroll } from "../ui/use-follow-scroll.ts";
 import { Reply } from "./reply.tsx";
 import type { Row } from "./rows.ts";
 import { loadEarlier, type Transcript } from "./transcript-query.ts";
-import { useFollowScroll } from "./use-follow-scroll.ts";
 
 export interface TranscriptHandle {
   follow: () => void;
@@ -19,6 +19,7 @@ interface TranscriptViewProps {
   transcript: Transcript;
   rows: Row[];
   agentName: string;
+  agentId: string | undefined;
   currentTurn: string | undefined;
   onRetry: (() => void) | undefined;
 }
@@ -42,7 +43,7 @@ function PlainMessage({ message: { role, content } }: { message: Message }): Rea
 }
 
 export function TranscriptView(props: TranscriptViewProps): ReactNode {
-  const { ref, transcript, rows, agentName, currentTurn, onRetry } = props;
+  const { ref, transcript, rows, agentName, agentId, currentTurn, onRetry } = props;
   const { viewport, following, follow } = useFollowScroll(rows[0]?.key);
   useImperativeHandle(ref, () => ({ follow }));
   const earlier = useMutation({
@@ -71,6 +72,7 @@ export function TranscriptView(props: TranscriptViewProps): ReactNode {
                 key={row.key}
                 turn={row.key}
                 agentName={agentName}
+                agentId={agentId}
                 stored={row.stored}
                 queued={!row.stored && row.key !== currentTurn}
                 onRetry={row === rows.at(-1) ? onRetry : undefined}

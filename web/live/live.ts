@@ -1,5 +1,5 @@
 import { useCallback, useEffect, useSyncExternalStore } from "react";
-import type { LiveNotice } from "../../src/api/live.ts";
+import type { LiveNotice, Topic } from "../../src/api/live.ts";
 import { refetch, refresh } from "../api/cache.ts";
 import { leaveForLogin } from "../auth/sign-in-state.ts";
 import { LiveSocket } from "./socket.ts";
@@ -21,16 +21,32 @@ function onStatus(listener: () => void): () => void {
   return () => statusListeners.delete(listener);
 }
 
+/** With no topic, the socket has just opened, and anything may have changed. */
+type ChangeListener = (topic?: Topic, id?: string) => void;
+
+const changeListeners = new Set<ChangeListener>();
+
+/** For what the query cache does not hold. Gives the function that stops listening. */
+export function onChange(listener: ChangeListener): () => void {
+  changeListeners.add(listener);
+  return () => changeListeners.delete(listener);
+}
+
+function changed(topic?: Topic, id?: string): void {
+  void (topic ? refresh(topic, id) : refetch());
+  for (const listener of changeListeners) listener(topic, id);
+}
+
 const streams: TurnStreams = new TurnStreams((request) => socket.send(request));
 
 const socket: LiveSocket = new LiveSocket({
   onOpen(): void {
     setDown(false);
     streams.resume();
-    void refetch();
+    changed();
   },
   onNotice(notice: LiveNotice): void {
-    if (notice.type === "changed") void refresh(notice.topic, notice.id);
+    if (notice.type === "changed") changed(notice.topic, notice.id);
     else if (notice.type === "events") streams.receive(notice.turn, notice.events);
     else if (notice.type === "gone") streams.gone(notice.turn);
   },

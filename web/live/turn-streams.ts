@@ -9,7 +9,8 @@ const KEPT_STREAMS = 8;
 
 export interface LiveReply {
   parts: ReplyPart[];
-  progress: Progress | null;
+  /** The latest word on each stage of a cold start. The current one is last. */
+  stages: Progress[];
   outcome: Outcome | null;
   /** Nothing more will arrive, and the stored message can take over. */
   finished: boolean;
@@ -21,7 +22,7 @@ interface Stream {
   listeners: Set<() => void>;
 }
 
-const NOT_BEGUN: LiveReply = { parts: [], progress: null, outcome: null, finished: false };
+const NOT_BEGUN: LiveReply = { parts: [], stages: [], outcome: null, finished: false };
 
 /** Folds the events of open turns into replies. A stream outlives its view, so coming back resumes it. */
 export class TurnStreams {
@@ -62,7 +63,8 @@ export class TurnStreams {
         reply.finished = true;
       } else if (event.seq > stream.after) {
         stream.after = event.seq;
-        if (event.type === "progress") reply.progress = event;
+        if (event.type === "progress")
+          reply.stages = [...reply.stages.filter(({ stage }) => stage !== event.stage), event];
         else applyEvent(reply.parts, event);
       }
     }

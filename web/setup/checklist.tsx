@@ -1,8 +1,9 @@
+import { Link } from "@tanstack/react-router";
 import { Check } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { Setup } from "../../src/api/accounts.ts";
 import { AddHostDialog } from "../hosts/add-host-dialog.tsx";
-import { Button } from "../ui/button.tsx";
+import { Button, buttonClasses } from "../ui/button.tsx";
 import { classes } from "../ui/classes.ts";
 import { ModelDialog, modelSummary } from "./model-dialog.tsx";
 
@@ -17,7 +18,7 @@ function hostSummary({ paired, online }: Setup["host"]): string {
   if (online) return "A host is online.";
   return paired
     ? "Your host is paired, but offline. Start its daemon."
-    : "The machine where your agents run.";
+    : "Paste one line on a VPS, a Raspberry Pi or a laptop.";
 }
 
 function StepRow({ step, number }: { step: Step; number: number }): ReactNode {
@@ -69,7 +70,14 @@ export function Checklist({ setup }: { setup: Setup }): ReactNode {
     {
       title: "Send a first message",
       done: setup.first_message,
-      text: setup.first_message ? "Your first message is sent." : "Write in the box below.",
+      text: setup.first_message
+        ? "Your first message is sent."
+        : "Write in the box below, or pick a backend first.",
+      action: (
+        <Link to="/agents/new" className={buttonClasses("secondary", "small")}>
+          New agent
+        </Link>
+      ),
     },
   ];
   const done = steps.filter((step) => step.done).length;

@@ -1,5 +1,5 @@
 import type { LinkProps } from "@tanstack/react-router";
-import { Bot, Braces, KeyRound, type LucideIcon, MessagesSquare, Server } from "lucide-react";
+import { Bot, Box, Braces, KeyRound, type LucideIcon, MessagesSquare, Server } from "lucide-react";
 
 interface NavigationGroup {
   title: string;
@@ -19,6 +19,7 @@ export const NAVIGATION: NavigationGroup[] = [
   {
     title: "Settings",
     pages: [
+      { to: "/backends", label: "Backends", icon: Box },
       { to: "/variables", label: "Variables", icon: Braces },
       { to: "/keys", label: "API keys", icon: KeyRound },
     ],

@@ -96,6 +96,34 @@ export function TextAreaField({
   );
 }
 
+export function CheckboxField({ label, hint, ...rest }: Labelled & ComponentProps<"input">): ReactNode {
+  const id = useId();
+  return (
+    <div className="flex gap-2.5">
+      <input
+        type="checkbox"
+        id={id}
+        aria-describedby={`${id}-hint`}
+        className="mt-0.5 size-4 shrink-0 accent-accent"
+        {...rest}
+      />
+      <div>
+        <label htmlFor={id} className="font-medium">
+          {label}
+        </label>
+        <p id={`${id}-hint`} className="text-xs/5 text-muted">
+          {hint}
+        </p>
+      </div>
+    </div>
+  );
+}
+
+/** Fields side by side, where there is room. */
+export function FieldGrid({ children }: { children: ReactNode }): ReactNode {
+  return <div className="grid gap-4 sm:grid-cols-2">{children}</div>;
+}
+
 /** Native, because a phone's own picker is the better one, and Radix's injects a style element. */
 export function Select({ className, ...rest }: ComponentProps<"select">): ReactNode {
   return (

@@ -24,3 +24,8 @@ export function duration(seconds: number): string {
   const [unit, size] = UNITS.find(([, length]) => seconds % length === 0) ?? ["second", 1];
   return (seconds / size).toLocaleString("en", { style: "unit", unit, unitDisplay: "long" });
 }
+
+export function megabytes(count: number): string {
+  const [value, unit] = count < 1024 ? [Math.round(count), "MB"] : [count / 1024, "GB"];
+  return `${value.toLocaleString("en", { maximumFractionDigits: 1 })} ${unit}`;
+}

@@ -3,18 +3,20 @@ import { type ReactNode, useState } from "react";
 import { IconButton } from "./button.tsx";
 import { Dialog } from "./dialog.tsx";
 import { TextField } from "./fields.tsx";
-import { Form } from "./form.tsx";
+import { Form, type FormValues } from "./form.tsx";
 
 interface RemoveButtonProps {
-  verb: "Delete" | "Revoke";
+  verb: "Delete" | "Revoke" | "Remove" | "Purge";
   subject: string;
   /** What is lost, in a sentence or two. */
   consequence: string;
-  action: () => Promise<unknown>;
+  action: (values: FormValues) => Promise<unknown>;
+  /** Fields that the question includes. */
+  children?: ReactNode;
 }
 
-/** Asks before it acts. The dialog opens with the focus on Cancel. */
-export function RemoveButton({ verb, subject, consequence, action }: RemoveButtonProps): ReactNode {
+/** Asks before it acts. The dialog opens with the focus on Cancel, or on its first field. */
+export function RemoveButton({ verb, subject, consequence, action, children }: RemoveButtonProps): ReactNode {
   const [open, setOpen] = useState<boolean>(false);
   const close = (): void => setOpen(false);
   return (
@@ -22,7 +24,9 @@ export function RemoveButton({ verb, subject, consequence, action }: RemoveButto
       <IconButton label={`${verb} ${subject}`} icon={Trash2} onClick={() => setOpen(true)} />
       {open && (
         <Dialog title={`${verb} ${subject}?`} description={consequence} onClose={close}>
-          <Form submitLabel={verb} variant="danger" action={action} onClose={close} />
+          <Form submitLabel={verb} variant="danger" action={action} onClose={close}>
+            {children}
+          </Form>
         </Dialog>
       )}
     </>

@@ -1,8 +1,9 @@
 import { CircleAlert, CircleCheck, Info, type LucideIcon, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
-import { messageOf } from "../../src/errors.ts";
+import { type ErrorCode, messageOf, RockpoolError } from "../../src/errors.ts";
 import type { Tone } from "./badge.tsx";
 import { classes } from "./classes.ts";
+import { CodeBlock } from "./code-block.tsx";
 import { ScrollBox } from "./scroll-box.tsx";
 
 const LOOKS: Record<Tone, { icon: LucideIcon; box: string; mark: string }> = {
@@ -34,8 +35,31 @@ export function Notice({ tone, role, title, action, children }: NoticeProps): Re
   );
 }
 
+export function ConfigLine({ line }: { line: string }): ReactNode {
+  return <CodeBlock title="config.toml" text={line} copyLabel="Copy line" wrap />;
+}
+
+/** Their messages are paragraphs. One that ends in a colon leads to a line for a host's config.toml. */
+const REFUSALS: ErrorCode[] = ["host_refused", "engine_unavailable", "host_full"];
+
+function Refusals({ text }: { text: string }): ReactNode {
+  const paragraphs = text.trim().split("\n\n");
+  return (
+    <div className="space-y-2">
+      {paragraphs.map((paragraph, index) =>
+        paragraphs[index - 1]?.endsWith(":") ? (
+          <ConfigLine key={index} line={paragraph} />
+        ) : (
+          <ServerMessage key={index} text={paragraph} />
+        ),
+      )}
+    </div>
+  );
+}
+
 /** A message from the server: a first line with `code` in backticks, then perhaps lines of a log. */
-export function ServerMessage({ text }: { text: string }): ReactNode {
+export function ServerMessage({ text, code }: { text: string; code?: ErrorCode }): ReactNode {
+  if (code && REFUSALS.includes(code)) return <Refusals text={text} />;
   const [first = "", ...log] = text.trim().split("\n");
   return (
     <>
@@ -64,7 +88,7 @@ export function ErrorNotice({ error, action }: { error: unknown; action?: ReactN
   if (!error) return null;
   return (
     <Notice tone="danger" role="alert" action={action}>
-      <ServerMessage text={messageOf(error)} />
+      <ServerMessage text={messageOf(error)} code={error instanceof RockpoolError ? error.code : undefined} />
     </Notice>
   );
 }

@@ -1,4 +1,4 @@
-import type { LucideIcon } from "lucide-react";
+import { ChevronLeft, type LucideIcon } from "lucide-react";
 import type { ReactNode } from "react";
 
 export function DocumentTitle({ children }: { children: string }): ReactNode {
@@ -7,7 +7,7 @@ export function DocumentTitle({ children }: { children: string }): ReactNode {
 
 interface HeadedProps {
   title: string;
-  description: string;
+  description: ReactNode;
   actions?: ReactNode;
   children: ReactNode;
 }
@@ -17,21 +17,40 @@ function Heading({ description, actions, children }: Omit<HeadedProps, "title">)
     <div className="flex flex-wrap items-end justify-between gap-x-6 gap-y-4">
       <div className="min-w-0 flex-1 basis-72">
         {children}
-        <p className="mt-1.5 max-w-xl text-pretty text-muted">{description}</p>
+        {typeof description === "string" ? (
+          <p className="mt-1.5 max-w-xl text-pretty text-muted">{description}</p>
+        ) : (
+          description
+        )}
       </div>
       {actions && <div className="flex flex-wrap gap-2">{actions}</div>}
     </div>
   );
 }
 
+interface PageProps extends HeadedProps {
+  /** A link to the page above this one. */
+  back?: ReactNode;
+  badges?: ReactNode;
+}
+
 /** The frame of every signed-in page but the chat. */
-export function Page({ title, children, ...heading }: HeadedProps): ReactNode {
+export function Page({ title, back, badges, children, ...heading }: PageProps): ReactNode {
   return (
     <div className="relative min-h-0 flex-1 overflow-y-auto">
       <DocumentTitle>{title}</DocumentTitle>
       <div className="mx-auto max-w-4xl space-y-6 px-4 py-6 sm:px-8 sm:py-12">
         <Heading {...heading}>
-          <h1 className="text-2xl font-semibold tracking-tight">{title}</h1>
+          {back && (
+            <p className="mb-2 flex items-center gap-1 text-[0.8125rem]">
+              <ChevronLeft className="size-3.5 text-muted" />
+              {back}
+            </p>
+          )}
+          <div className="flex flex-wrap items-center gap-x-2.5 gap-y-1">
+            <h1 className="text-2xl font-semibold tracking-tight wrap-anywhere">{title}</h1>
+            {badges}
+          </div>
         </Heading>
         {children}
       </div>

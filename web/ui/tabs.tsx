@@ -1,11 +1,25 @@
 import { Tabs as Radix } from "radix-ui";
 import type { ReactNode } from "react";
 
-/** Panels by their titles. The first one starts open. */
-export function Tabs({ label, panels }: { label: string; panels: Record<string, ReactNode> }): ReactNode {
+interface TabsProps {
+  label: string;
+  /** Panels by their titles. */
+  panels: Record<string, ReactNode>;
+  /** For a caller that keeps the choice: the open panel's title, in small letters. Otherwise the first is open. */
+  open?: string;
+  onOpen?: (name: string) => void;
+}
+
+export function Tabs({ label, panels, open, onOpen }: TabsProps): ReactNode {
   const entries = Object.entries(panels);
+  const names = entries.map(([title]) => title.toLowerCase());
+  const chosen = String(Math.max(0, names.indexOf(open ?? "")));
   return (
-    <Radix.Root defaultValue="0">
+    <Radix.Root
+      defaultValue="0"
+      value={onOpen && chosen}
+      onValueChange={(index) => onOpen?.(names[Number(index)] ?? "")}
+    >
       <Radix.List aria-label={label} className="mb-3 inline-flex gap-0.5 rounded-lg bg-wash p-0.5">
         {entries.map(([title], index) => (
           <Radix.Trigger

@@ -12,7 +12,7 @@ interface FollowScroll {
  * Keeps the end of growing content in view until the reader scrolls up.
  * When `firstKey` changes, content was added above, and the reader's place is kept.
  */
-export function useFollowScroll(firstKey: string | undefined): FollowScroll {
+export function useFollowScroll(firstKey?: string): FollowScroll {
   const viewport = useRef<HTMLDivElement>(null);
   const position = useRef({ following: true, top: 0, fromEnd: 0 });
   const [following, setFollowing] = useState<boolean>(true);
