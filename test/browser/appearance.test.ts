@@ -1,9 +1,14 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, test } from "vitest";
+import { addBackend } from "../support/backend.ts";
 import { TestHost } from "../support/host.ts";
 import { startRockpool } from "../support/program.ts";
 import { useWorld } from "../support/world.ts";
+import { askToConnect } from "./support/backends.ts";
 import { DESKTOP, PHONE, useBrowser } from "./support/browser.ts";
+import { containerHost } from "./support/hosts.ts";
 import {
   button,
   dialog,
@@ -16,6 +21,7 @@ import {
   sayAndHold,
   screenshot,
   settled,
+  tab,
 } from "./support/page.ts";
 
 const world = useWorld();
@@ -104,20 +110,61 @@ test("the chat fits and passes axe", async () => {
   await gone(dialog(page));
 });
 
-test("the agents and hosts pages fit and pass axe", async () => {
+test("the pages of agents fit and pass axe", async () => {
+  const { account, host } = await world.ready();
+  const { api } = account;
+  await api.call("POST /api/agents", { body: { name: "retired", host: "test-host" } });
+  await account.send("DELETE /api/agents/retired");
+  await api.call("POST /api/agents", { body: { name: UNBROKEN, memory_mb: 4_000_000 } });
+  await addBackend(account);
+  const { agent } = await api.call("POST /api/agents", {
+    body: { name: "scribe", backend: "custom", persona: {}, egress: ["api.example.com"] },
+  });
+  await askToConnect(account, "scribe", new URL(world.url).host);
+  writeFileSync(join(host.homeOf(agent.id), "IDENTITY.md"), `# Identity\n\nI live in ${UNBROKEN}.\n`);
+
+  const page = await visit("/agents", { as: account });
+  await row(page, "Kept homes", "test-host").waitFor();
+  await inspect(page, "agents");
+  await inspectDialog(page, "Delete scribe", "delete-agent", ["phone"]);
+
+  await link(page, "scribe").click();
+  for (const [name, text] of [
+    ["Settings", "Idle time"],
+    ["Files", "The agent changed this file"],
+    ["Logs", /^\d\d:\d\d:\d\d$/],
+    ["Network", "It is not on the agent's egress list"],
+  ] as const) {
+    await tab(page, name).click();
+    await page.getByText(text).first().waitFor();
+    await inspect(page, `agent-${name.toLowerCase()}`);
+  }
+
+  await page.goto("/agents/new");
+  await link(page, "Built-in agent").waitFor();
+  await inspect(page, "new-agent-backends");
+  await link(page, "Built-in agent").click();
+  await page.getByText("Advanced").click();
+  await inspect(page, "new-agent");
+});
+
+test("the backends and hosts pages fit and pass axe", async () => {
   const { account } = await world.ready();
   await TestHost.pair(account, { name: UNBROKEN });
-  await account.ask("Hello");
-  await account.api.call("POST /api/agents", { body: { name: UNBROKEN } });
+  await containerHost(account);
+  await account.api.call("POST /api/agents", { body: { name: "scribe", host: "test-host" } });
+  await account.ask("Hello", { model: "scribe" });
   await account.api.call("POST /api/backends", { body: { name: "mine", cmd: ["/srv/mine", UNBROKEN] } });
-  const page = await visit("/agents", { as: account });
-  await row(page, "Agents", "test-host").waitFor();
-  await inspect(page, "agents");
-  await inspectDialog(page, "New agent", "agent-dialog");
-  await inspectDialog(page, "Add a backend", "backend-dialog");
+  const page = await visit("/backends", { as: account });
+  await row(page, "Backends", "mine").waitFor();
+  await inspect(page, "backends");
+  await inspectDialog(page, "Edit backend mine", "backend-dialog");
+  await inspectDialog(page, "View the definition of mine", "definition", ["phone"]);
+  await page.setViewportSize(DESKTOP);
 
   await link(page, "Hosts").click();
   await row(page, "Hosts", "Offline").waitFor();
+  await row(page, "Hosts", "test-host").getByText("Ceilings").click();
   await inspect(page, "hosts");
   await inspectDialog(page, "Add a host", "host-dialog");
 

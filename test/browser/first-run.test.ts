@@ -25,6 +25,7 @@ import {
   screenshot,
   settled,
   submit,
+  tabTo,
 } from "./support/page.ts";
 
 const world = useWorld({ withHost: true, withDemoModel: true });
@@ -47,6 +48,7 @@ test("the first visitor signs up, talks to the demo model, and finds the reply s
   await heading(page, "Welcome to Rockpool").waitFor();
   await expectTicks(page).toEqual([true, false, false]);
   await page.getByText("Scripted demo model", { exact: true }).waitFor();
+  await page.getByText("No isolation").waitFor();
   await screenshot(page, "first-run-welcome");
 
   await say(page, "Hello, pool");
@@ -54,6 +56,7 @@ test("the first visitor signs up, talks to the demo model, and finds the reply s
   await expectPath(page).toMatch(/^\/chat\/\w+$/);
   await expectText(replies(page)).toContain("Demo model. This reply is scripted");
   await page.getByText("Scripted demo model", { exact: true }).waitFor();
+  await page.getByText("No isolation").waitFor();
   const reply = await replies(page).locator(".markdown").allInnerTexts();
 
   await page.reload();
@@ -76,14 +79,21 @@ test("the checklist ticks itself as a host joins, a model is set and a message i
   await expectTicks(page).toEqual([false, false, false]);
 
   await button(page, "Add a host").click();
-  await button(page, "Copy command").click();
+  await page.getByText("The machine already has rockpool").click();
+  await button(page, "Copy join command").click();
   await expect.poll(() => clipboard(page)).toMatch(/^rockpool host join /);
   const host = new TestHost();
-  const joined = await host.run(...(await clipboard(page)).split(" ").slice(1), "--name", "attic");
+  const joined = await host.run(
+    ...(await clipboard(page)).split(" ").slice(1),
+    "--name",
+    "attic",
+    "--engine",
+    "process",
+  );
   expect(joined.code, joined.stderr).toBe(0);
   await expectText(dialog(page)).toContain("attic is paired");
   await host.start();
-  await expectText(dialog(page)).toContain("attic is online");
+  await expectText(dialog(page)).toMatch(/attic is online.*Create an agent.*no isolation/s);
   await button(page, "Done").click();
   await expectTicks(page).toEqual([true, false, false]);
 
@@ -98,17 +108,6 @@ test("the checklist ticks itself as a host joins, a model is set and a message i
   await heading(page, "What shall we work on?").waitFor();
   expect(await checklist(page).count()).toBe(0);
 });
-
-/** Presses Tab until the focus is there, and checks that a ring or a caret shows it. */
-async function tabTo(page, target) {
-  await target.waitFor();
-  const hasFocus = () => target.evaluate((element) => element === document.activeElement);
-  for (let presses = 0; presses < 40 && !(await hasFocus()); presses++) await page.keyboard.press("Tab");
-  expect(await hasFocus()).toBe(true);
-  const isMarked = (element) =>
-    element.matches("textarea") || getComputedStyle(element).outlineStyle !== "none";
-  expect(await target.evaluate(isMarked)).toBe(true);
-}
 
 test("the keyboard alone leads from the landing page to a first reply", async () => {
   const provider = await startProvider();
@@ -129,14 +128,16 @@ test("the keyboard alone leads from the landing page to a first reply", async ()
 
   await tabTo(page, button(page, "Add a host"));
   await keyboard.press("Enter");
-  await tabTo(page, button(page, "Copy command"));
+  await tabTo(page, dialog(page).locator("summary"));
   await keyboard.press("Enter");
-  await expect.poll(() => clipboard(page)).toBe(await dialog(page).locator("pre").innerText());
+  await tabTo(page, button(page, "Copy join command"));
+  await keyboard.press("Enter");
+  await expect.poll(() => clipboard(page)).toBe(await dialog(page).locator("pre").last().innerText());
   const command = await clipboard(page);
   await keyboard.press("Escape");
   await expectFocus(button(page, "Add a host"));
   const host = new TestHost();
-  await host.run(...command.split(" ").slice(1));
+  await host.run(...command.split(" ").slice(1), "--engine", "process");
   await host.start();
 
   await tabTo(page, button(page, "Set a model"));

@@ -17,7 +17,6 @@ import {
   replies,
   say,
   sayAndHold,
-  screenshot,
   settled,
 } from "./support/page.ts";
 
@@ -146,7 +145,10 @@ describe("a reply", () => {
     const bar = page.getByRole("progressbar", { name: "Waking the agent" });
     const percent = async () => Number(await bar.getAttribute("aria-valuenow"));
     await expect.poll(percent).toBeGreaterThan(await percent());
-    await screenshot(page, "cold-start");
+    await expectTexts(page.getByRole("list", { name: "Stages" }).getByRole("listitem")).toEqual([
+      "Starting the agent",
+      "Waiting for the agent to be ready",
+    ]);
     becomeReady();
     await expectReplies(page).toEqual(["Awake now."]);
     await gone(bar);

@@ -23,7 +23,7 @@ function whereItStands({ host_id }: Agent, { home }: AgentFile): string | undefi
   if (!host_id) return "It is written to the home when the agent first starts.";
   if (!home)
     return "The host is away, so the agent's copy cannot be seen. Saving never overwrites what it changed.";
-  if (home.status === "waiting") return "It is written to the home before the agent's next turn.";
+  if (home.status === "waiting") return "The host has yet to write it to the home.";
   return home.status === "written" ? "The home has this text." : undefined;
 }
 

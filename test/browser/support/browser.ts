@@ -29,6 +29,7 @@ interface Visit {
   /** Another way to the stack, such as a relay. */
   origin?: string;
   viewport?: typeof DESKTOP;
+  timezoneId?: string;
   /** The problems that the test causes on purpose. A refused request reads "401 /auth/me". */
   expected?: RegExp[];
 }
@@ -60,10 +61,11 @@ export function useBrowser(world: World) {
   afterAll(() => browser?.close());
 
   return async function visit(path: string, options: Visit = {}): Promise<Page> {
-    const { as: account, origin = world.url, viewport = DESKTOP, expected = [] } = options;
+    const { as: account, origin = world.url, viewport = DESKTOP, timezoneId, expected = [] } = options;
     const context = await browser.newContext({
       baseURL: origin,
       viewport,
+      timezoneId,
       reducedMotion: "reduce",
       permissions: ["clipboard-read", "clipboard-write"],
     });

@@ -10,6 +10,7 @@ export const button = (scope: Scope, name: string) => scope.getByRole("button", 
 export const link = (scope: Scope, name: string) => scope.getByRole("link", { name, exact: true });
 export const heading = (scope: Scope, name: string) => scope.getByRole("heading", { name, exact: true });
 export const field = (scope: Scope, label: string) => scope.getByLabel(label, { exact: true });
+export const tab = (page: Page, name: string) => page.getByRole("tab", { name, exact: true });
 export const dialog = (page: Page) => page.getByRole("dialog");
 
 /** The row of a named list that holds this text. */
@@ -69,4 +70,15 @@ export async function complete(page: Page, values: Record<string, string>, actio
 /** Saves a picture in test-results/, for a person to look at. Nothing compares it. */
 export function screenshot(page: Page, name: string) {
   return page.screenshot({ path: join(RESULTS, `${name}.png`), fullPage: true });
+}
+
+/** Presses Tab until the focus is there, and checks that a ring or a caret shows it. */
+export async function tabTo(page: Page, target: Locator) {
+  await target.waitFor();
+  const hasFocus = () => target.evaluate((element) => element === document.activeElement);
+  for (let presses = 0; presses < 40 && !(await hasFocus()); presses++) await page.keyboard.press("Tab");
+  expect(await hasFocus()).toBe(true);
+  const isMarked = (element) =>
+    element.matches("textarea") || getComputedStyle(element).outlineStyle !== "none";
+  expect(await target.evaluate(isMarked)).toBe(true);
 }
