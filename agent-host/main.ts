@@ -2,19 +2,8 @@
 import { Command } from "commander";
 import { messageOf, RockpoolError } from "../src/errors.ts";
 import { VERSION } from "../src/version.ts";
-import { addFileCommands, addHomeCommands } from "./cli/agent-files.ts";
-import { addAgentCommands } from "./cli/agents.ts";
-import { addAuditCommand } from "./cli/audit.ts";
-import { addBackendCommands } from "./cli/backends.ts";
-import { addChatCommand } from "./cli/chat.ts";
-import { addConversationCommands } from "./cli/conversations.ts";
 import { addHostCommands } from "./cli/host.ts";
-import { addHostsCommands } from "./cli/hosts.ts";
-import { addKeyCommands } from "./cli/keys.ts";
-import { addLoginCommands } from "./cli/login.ts";
-import { addLogsCommand } from "./cli/logs.ts";
 import { note } from "./cli/output.ts";
-import { addVariableCommands } from "./cli/vars.ts";
 import { EXIT_REVOKED } from "./daemon/exit-codes.ts";
 import { hasCode } from "./state/files.ts";
 
@@ -26,18 +15,8 @@ const program = new Command("rockpool")
   .description("Talk to your agents, manage them, and serve as their host")
   .version(VERSION)
   .showHelpAfterError("Add --help to see the choices.");
-addLoginCommands(program);
-addChatCommand(program);
-addAgentCommands(program);
-addFileCommands(program);
-addHomeCommands(program);
-addLogsCommand(program);
-addAuditCommand(program);
-addBackendCommands(program);
-addConversationCommands(program);
-addVariableCommands(program);
-addKeyCommands(program);
-addHostsCommands(program);
+// The daemon would hold these in memory for as long as it runs.
+if (process.argv[2] !== "host") (await import("./cli/client-commands.ts")).addClientCommands(program);
 addHostCommands(program);
 
 try {

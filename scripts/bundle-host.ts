@@ -1,4 +1,5 @@
 import { chmodSync, rmSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { basename, dirname } from "node:path";
 import { gzipSync } from "node:zlib";
 import type { BuildOptions, Plugin } from "esbuild";
@@ -9,6 +10,19 @@ const PROGRAMS = {
   "builtin-agent": "agent-host/builtin/main.ts",
   relay: "agent-host/relay/main.ts",
   "home-tool": "agent-host/homes/tool.ts",
+};
+
+/** `import` reads every export of a Node module, which loads all that they lazily stand for, such as undici. */
+const requireNodeModules: Plugin = {
+  name: "require-node-modules",
+  setup(build) {
+    build.onResolve({ filter: /^[a-z]/ }, ({ path, kind }) =>
+      kind === "import-statement" && isBuiltin(path) ? { path, namespace: "required" } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: "required" }, ({ path }) => ({
+      contents: `module.exports = require(${JSON.stringify(path)});`,
+    }));
+  },
 };
 
 const SHARED: BuildOptions = {
@@ -25,6 +39,7 @@ const SHARED: BuildOptions = {
     js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);',
   },
   logLevel: "silent",
+  plugins: [requireNodeModules],
 };
 
 /** dockerode's SSH transport needs a native module, and its BuildKit client is most of its size. Neither is used. */
@@ -56,7 +71,7 @@ export async function bundleHost(outfile: string): Promise<void> {
     entryPoints: ["agent-host/main.ts"],
     outfile,
     define: { PACKED_PROGRAMS: JSON.stringify(Object.fromEntries(packed)) },
-    plugins: [withoutDockerodeExtras],
+    plugins: [requireNodeModules, withoutDockerodeExtras],
   });
   await esbuild.stop();
   chmodSync(outfile, 0o755);

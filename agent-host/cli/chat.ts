@@ -9,7 +9,7 @@ import { applyEvent } from "../../src/turns/reply.ts";
 import { api } from "./credentials.ts";
 import { followTurn } from "./follow-turn.ts";
 import { isInteractive, readStdin } from "./input.ts";
-import { forTerminal, type JsonOption, jsonCommand, note, printJson } from "./output.ts";
+import { forTerminal, type JsonOption, jsonCommand, note, printJson, showStatus } from "./output.ts";
 
 const EXIT_INTERRUPTED = 130;
 
@@ -28,8 +28,8 @@ class ReplyPrinter {
     if (event.type === "text") {
       process.stdout.write(process.stdout.isTTY ? forTerminal(event.text) : event.text);
       this.#isMidLine = !event.text.endsWith("\n");
-    } else if (event.type === "progress" && event.stage === "creating" && process.stderr.isTTY) {
-      note(`${event.message}…`);
+    } else if (event.type === "progress" && process.stderr.isTTY) {
+      showStatus(event.progress < 100 ? `${event.message}…` : "");
     } else if (event.type === "tool_result") {
       const call = this.#parts.findLast((part) => part.type === "tool_call" && part.id === event.id);
       if (process.stdout.isTTY) this.endLine();

@@ -99,9 +99,9 @@ export function addHostsCommands(program: Command): void {
       print(`${image} is on ${name}.`);
     });
   hosts
-    .command("revoke <host>")
-    .alias("remove")
-    .description("revoke a host, and close its link at once")
+    .command("remove <host>")
+    .alias("revoke")
+    .description("revoke a host's key, and close its link at once. Its agents get new homes elsewhere")
     .action(async (host: string) => {
       const client = api();
       const { id, name } = await findHost(client, host);

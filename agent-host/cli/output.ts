@@ -17,6 +17,12 @@ export function note(text: string): void {
   process.stderr.write(`${forTerminal(text)}\n`);
 }
 
+/** A line on a terminal that the next one replaces. "" clears it. */
+export function showStatus(text: string): void {
+  const line = truncate(forTerminal(text).replace(/\s/g, " "), Math.max(10, process.stderr.columns - 1));
+  process.stderr.write(`\r\x1b[K${line}`);
+}
+
 export function printJson(value: unknown, { isCompact = false } = {}): void {
   // JSON leaves the C1 controls as they are, and some terminals obey them.
   const json = JSON.stringify(value, null, isCompact ? 0 : 2).replace(

@@ -18,6 +18,7 @@ import { unpackPrograms } from "../state/programs.ts";
 import { runOnRunner } from "../turns/run.ts";
 import { Turns } from "../turns/turns.ts";
 import { followPolicy } from "./follow-policy.ts";
+import { shrinkWhenIdle } from "./idle-memory.ts";
 import { Link } from "./link.ts";
 import { log } from "./log.ts";
 import { Policy } from "./policy.ts";
@@ -43,9 +44,14 @@ async function serve(
 ): Promise<void> {
   const gatewaySecret = randomBytes(32).toString("hex");
   const agentFolder = (agentId: string): string => join(home, "agents", agentId);
+  const noteWork = shrinkWhenIdle();
   const send = (frame: HostFrame): boolean => {
     link.send(frame);
+    noteWork();
     if (frame.type === "runner") noteStatus();
+    // The Tenant is awake for this anyway, so its figure for free disk is renewed at no cost.
+    if (frame.type === "runner" && ["ready", "failed"].includes(frame.state))
+      link.send({ type: "facts", facts: policy.facts(home) });
     return link.isUp;
   };
 

@@ -1,23 +1,16 @@
 // The relay shares a runner's network, which has only loopback. It carries connections to and from the daemon
-// as HTTP/2 streams on its standard input and output, the one channel that every engine has on every system.
+// over its standard input and output, the one way in that every engine has on every system.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { createServer as createHttp2Server, type ServerHttp2Stream } from "node:http2";
-import { createServer, type Socket } from "node:net";
+import { createServer } from "node:net";
 import { constants } from "node:os";
-import { Duplex } from "node:stream";
+import type { Duplex } from "node:stream";
 import { json } from "node:stream/consumers";
 import { runCommand } from "../engines/command.ts";
 import { dialLoopback } from "../net/dial.ts";
 import { splice } from "../net/splice.ts";
-import {
-  MAX_GATEWAY_CONNECTIONS,
-  RELAY_PATHS,
-  RELAY_VARIABLE,
-  type RelaySettings,
-  SESSION_WINDOW_BYTES,
-  STREAM_WINDOW_BYTES,
-} from "./contract.ts";
+import { EXEC_TARGET, RELAY_VARIABLE, type RelaySettings } from "./contract.ts";
+import { Multiplexer } from "./multiplexer.ts";
 
 const { gatewayPort, runner } = JSON.parse(process.env[RELAY_VARIABLE] ?? "") as RelaySettings;
 if (runner?.becomes) {
@@ -26,31 +19,15 @@ if (runner?.becomes) {
   process.setuid?.(runner.becomes);
 }
 
-const waitingSockets: Socket[] = [];
-const waitingStreams: ServerHttp2Stream[] = [];
-
-function open(stream: ServerHttp2Stream, socket: Socket): void {
-  if (!stream.destroyed) stream.respond({ ":status": 200 });
-  splice(stream, socket);
+async function exec(channel: Duplex): Promise<void> {
+  const command = (await json(channel.iterator({ destroyOnReturn: false }))) as string[];
+  channel.end(JSON.stringify(await runCommand(command, { env: runner?.env, cwd: runner?.cwd })));
 }
 
-function pairUp(): void {
-  while (waitingSockets.length > 0 && waitingStreams.length > 0)
-    open(waitingStreams.shift() as ServerHttp2Stream, waitingSockets.shift() as Socket);
-}
-
-async function serve(stream: ServerHttp2Stream, path: unknown, port: number): Promise<void> {
-  if (path === RELAY_PATHS.accept) {
-    waitingStreams.push(stream);
-    pairUp();
-  } else if (path === RELAY_PATHS.dial) {
-    open(stream, await dialLoopback(port));
-  } else if (runner) {
-    const command = (await json(stream.iterator({ destroyOnReturn: false }))) as string[];
-    const result = await runCommand(command, { env: runner.env, cwd: runner.cwd });
-    stream.respond({ ":status": 200 });
-    stream.end(JSON.stringify(result));
-  }
+async function onOpen(target: string): Promise<(channel: Duplex) => void> {
+  if (target === EXEC_TARGET) return (channel) => void exec(channel).catch(() => channel.destroy());
+  const socket = await dialLoopback(Number(target));
+  return (channel) => splice(channel, socket);
 }
 
 function startRunner({ command: [program = "", ...args], env, cwd }: NonNullable<typeof runner>): void {
@@ -63,12 +40,20 @@ function startRunner({ command: [program = "", ...args], env, cwd }: NonNullable
     });
 }
 
-const gateway = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
-  waitingSockets.push(socket.on("error", () => {}));
-  pairUp();
+const daemon = new Multiplexer(process.stdin, process.stdout, {
+  firstChannel: 2,
+  maxIncoming: Infinity,
+  onOpen,
 });
-gateway.maxConnections = MAX_GATEWAY_CONNECTIONS;
+const gateway = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
+  socket.on("error", () => {});
+  daemon.open("").then(
+    (channel) => splice(channel, socket),
+    () => socket.destroy(),
+  );
+});
 await once(gateway.listen(gatewayPort, "127.0.0.1"), "listening");
+daemon.greet();
 
 if (runner) {
   // The runner gets the signal too, and the relay ends when it does.
@@ -76,18 +61,8 @@ if (runner) {
   startRunner(runner);
 }
 
-createHttp2Server({ settings: { initialWindowSize: STREAM_WINDOW_BYTES }, maxSessionMemory: 128 })
-  .on("session", (session) => {
-    session.setLocalWindowSize(SESSION_WINDOW_BYTES);
-    session.once("close", () => {
-      if (runner || process.pid !== 1) process.exit(1);
-      // This container holds the runner's network, where a later daemon starts a relay of its own.
-      gateway.close();
-      setInterval(() => {}, 2 ** 30);
-    });
-  })
-  .on("stream", (stream, headers) => {
-    stream.on("error", () => {});
-    serve(stream, headers[":path"], Number(headers.port)).catch(() => stream.close());
-  })
-  .emit("connection", Duplex.from({ readable: process.stdin, writable: process.stdout }));
+await daemon.closed;
+if (runner || process.pid !== 1) process.exit(1);
+// This container holds the runner's network, where a later daemon starts a relay of its own.
+gateway.close();
+setInterval(() => {}, 2 ** 30);

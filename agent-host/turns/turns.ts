@@ -3,6 +3,7 @@ import { ChatInput } from "../../src/openai/chat.ts";
 import type { FrameOf, HostFrame, TurnStart } from "../../src/protocol/frames.ts";
 import type { Outcome } from "../../src/turns/events.ts";
 import { cancellation, endedBy, interruption } from "../../src/turns/outcomes.ts";
+import { asRunnerError } from "../runners/failures.ts";
 import { Feed } from "./feed.ts";
 import { Journal } from "./journal.ts";
 import { TurnRun } from "./turn-run.ts";
@@ -16,11 +17,8 @@ interface HeldTurn {
 }
 
 function failedBy(failure: unknown): Outcome {
-  return endedBy(
-    failure instanceof RockpoolError
-      ? failure
-      : new RockpoolError("runner_failed", `The host could not run the turn: ${messageOf(failure)}`),
-  );
+  if (failure instanceof RockpoolError) return endedBy(failure);
+  return endedBy(asRunnerError(new Error(`The host could not run the turn: ${messageOf(failure)}`)));
 }
 
 /** The host's side of the turn protocol. It starts a turn at most once, and holds it until the Tenant has its end. */

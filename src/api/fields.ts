@@ -6,7 +6,8 @@ import { countCharacters } from "../text/characters.ts";
 export function characters(max: number, base: z.ZodString = z.string()): z.ZodString {
   return base
     .refine((text) => text.length <= max || countCharacters(text) <= max, {
-      error: `must be at most ${max.toLocaleString("en-US")} characters`,
+      // Formatted on demand, since that loads several megabytes of locale data.
+      error: () => `must be at most ${max.toLocaleString("en-US")} characters`,
       abort: true,
     })
     .meta({ maxLength: max });

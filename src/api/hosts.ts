@@ -88,7 +88,10 @@ export const hostRoutes = {
     body: HostChanges,
     response: z.object({ host: Host }),
   },
-  "DELETE /api/hosts/{id}": { summary: "Revoke a host, and close its link at once", access: "member" },
+  "DELETE /api/hosts/{id}": {
+    summary: "Remove a host: revoke its key, and close its link at once",
+    access: "member",
+  },
   "POST /api/hosts/{id}/pull": {
     summary: "Have a host pull or build a backend's image ahead of time, and wait for it",
     access: "member",

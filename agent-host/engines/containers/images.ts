@@ -163,7 +163,7 @@ export class Images {
     try {
       const container = await docker.createContainer({
         Image: trial,
-        Entrypoint: [NODE_IN_IMAGE, "--input-type=module", "-e", 'import "node:http2"; new Response("")'],
+        Entrypoint: [NODE_IN_IMAGE, "--input-type=module", "-e", 'import "node:http"; new Response("")'],
         HostConfig: hardened(128, 1, 64),
       });
       const { StatusCode } = await container

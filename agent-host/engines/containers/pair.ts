@@ -40,9 +40,7 @@ export async function startExec(
 export function tunnelOver(socket: Socket, hooks: Hooks): Tunnel {
   const { stdout, stderr } = outputsOf(socket);
   hooks.onOutput(stderr);
-  const tunnel = new Tunnel(stdout, socket, hooks.onConnection);
-  void tunnel.closed.then(() => socket.destroy());
-  return tunnel;
+  return new Tunnel(stdout, socket, hooks.onConnection);
 }
 
 export interface Parts {

@@ -61,7 +61,8 @@ function supervise(
   };
   const setPaused = async (isPaused: boolean): Promise<void> => {
     signal(isPaused ? "SIGSTOP" : "SIGCONT");
-    watch();
+    if (isPaused) endWatch?.();
+    else watch();
   };
   const watch = (): void => {
     endWatch?.();

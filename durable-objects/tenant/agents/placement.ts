@@ -13,6 +13,7 @@ import { runnerRow } from "./runners.ts";
 import { syncSpecs } from "./specs.ts";
 
 const EXPLAINED_HOSTS = 5;
+const LEAST_DISK_MB = 200;
 
 /** An agent stays with its home. One that has none yet may go to any host. */
 function candidatesFor(tenant: TenantContext, agent: AgentRow): HostRow[] {
@@ -39,10 +40,11 @@ function bestOf(tenant: TenantContext, agent: AgentRow, hosts: HostRow[]): HostR
   const ranked = hosts
     .filter((host) => !fitOf(tenant, agent, host)?.refusal)
     .map((host) => {
-      const { ceilings } = host.facts;
+      const { ceilings, capacity } = host.facts;
       const load = loadOf(tenant, host);
       const hasRoom =
         ceilings !== null &&
+        (capacity?.disk_free_mb ?? 0) >= LEAST_DISK_MB &&
         load.runners < ceilings.max_runners &&
         load.memory_mb + memoryLimitOf(ceilings, demandOf(tenant, agent)) <= ceilings.memory_mb;
       return { host, hasRoom, crowding: (load.agents + 1) / (ceilings?.memory_mb || 1) };

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -116,6 +116,9 @@ export function lifecycleSuite(bench: Bench) {
       rmSync(join(disk, "ballast"));
       const fill = (_, load) => load("fs").writeFileSync("/home/agent/huge", Buffer.alloc(64 << 20));
       await expect(inside(account, fill)).rejects.toThrow("exited with code 1 with the host's disk full");
+      // Now not even the journal has room.
+      expect(() => appendFileSync(join(disk, "ballast"), Buffer.alloc(1 << 20))).toThrow("ENOSPC");
+      await expect(startOf(account)).rejects.toMatchObject({ code: "disk_full" });
     });
 
     test("its home outlives its agent, until it is purged with all that the agent locked", async () => {

@@ -77,6 +77,7 @@ export async function startPrivateEngine(flavour: string, parent: string) {
   const logPath = join(folder, "log");
   const log = openSync(logPath, "w");
   const child = spawn(program, args, {
+    cwd: folder,
     env: { PATH: process.env.PATH, HOME: folder, ...env },
     stdio: ["ignore", log, log],
   });

@@ -1,0 +1,21 @@
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+
+const QUIET_MS = 10_000;
+
+let collect: ((options: object) => void) | undefined;
+
+function giveMemoryBack(): void {
+  setFlagsFromString("--expose-gc");
+  collect ??= runInNewContext("gc") as (options: object) => void;
+  collect({ type: "major", execution: "sync", flavor: "last-resort" });
+}
+
+/**
+ * V8 keeps the heap that a busy spell grew, which a small board has better uses for. Gives the function to call
+ * on each sign of work.
+ */
+export function shrinkWhenIdle(): () => void {
+  const quiet = setTimeout(giveMemoryBack, QUIET_MS).unref();
+  return () => void quiet.refresh();
+}
