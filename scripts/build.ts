@@ -5,10 +5,13 @@ import { join, relative } from "node:path";
 import { promisify } from "node:util";
 import { bundleHost } from "./bundle-host.ts";
 import { ROOT, readIfPresent, say, withCheckout } from "./checkout.mjs";
+import { publishHost } from "./publish-host.ts";
 
 const DIST = join(ROOT, "dist");
 export const WORKER_FOLDER = join(DIST, "worker");
 export const HOST_BUNDLE = join(DIST, "host", "rockpool.mjs");
+const DOWNLOADS = join(DIST, "web", "install");
+const HOST_SOURCES = ["agent-host", "src", "scripts/bundle-host.ts"];
 
 const OFFLINE_WRANGLER = {
   WRANGLER_SEND_METRICS: "false",
@@ -29,23 +32,32 @@ export const TARGETS = {
   web: {
     label: "the web app",
     sources: ["web", "src"],
+    output: join(DIST, "web", "index.html"),
     run: () => runTool("vite/bin/vite.js", ["build", "--config", "web/vite.config.ts"]),
   },
   worker: {
     label: "the Worker",
     sources: ["workers", "durable-objects", "src", "migrations/tenant", "wrangler.toml"],
+    output: WORKER_FOLDER,
     run: () => runTool("wrangler/bin/wrangler.js", ["deploy", "--dry-run", "--outdir", WORKER_FOLDER]),
   },
   host: {
     label: "the rockpool command",
-    sources: ["agent-host", "src", "scripts/bundle-host.ts"],
+    sources: HOST_SOURCES,
+    output: HOST_BUNDLE,
     run: () => bundleHost(HOST_BUNDLE),
+  },
+  downloads: {
+    label: "the install script's downloads",
+    sources: [...HOST_SOURCES, "scripts/publish-host.ts"],
+    output: DOWNLOADS,
+    run: () => publishHost(HOST_BUNDLE, DOWNLOADS),
   },
 };
 
 export type Target = keyof typeof TARGETS;
-/** Wrangler refuses to bundle until the web app's folder exists, so that comes first. */
-export const ALL_TARGETS: Target[] = ["web", "worker", "host"];
+/** Wrangler refuses to bundle until the web app's folder exists, and the downloads go into it, so it comes first. */
+export const ALL_TARGETS: Target[] = ["web", "worker", "host", "downloads"];
 
 function filesUnder(path: string): string[] {
   if (!statSync(path).isDirectory()) return [path];
@@ -70,7 +82,7 @@ export function build(targets: Target[], onBuilt?: (target: Target) => void): Pr
     for (const target of targets) {
       const stamp = join(DIST, `${target}.stamp`);
       const hash = hashSources(target);
-      if (readIfPresent(stamp) === hash && existsSync(join(DIST, target))) continue;
+      if (readIfPresent(stamp) === hash && existsSync(TARGETS[target].output)) continue;
       say(`Building ${TARGETS[target].label}…`);
       rmSync(stamp, { force: true });
       if (target === "worker") rmSync(WORKER_FOLDER, { recursive: true, force: true });

@@ -13,6 +13,7 @@ import { hostHandlers } from "./hosts/handlers.ts";
 import { pairingHandlers } from "./hosts/pairing.ts";
 import { renderError, unknownRoute } from "./http/errors.ts";
 import { mountRoutes } from "./http/router.ts";
+import { installHandlers } from "./install/handlers.ts";
 import { openaiHandlers } from "./openai/handlers.ts";
 import { turnHandlers } from "./turns/handlers.ts";
 
@@ -34,6 +35,7 @@ mountRoutes(app, {
   ...variableHandlers,
   ...hostHandlers,
   ...pairingHandlers,
+  ...installHandlers,
   ...agentHandlers,
   ...auditHandlers,
   ...conversationHandlers,

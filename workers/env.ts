@@ -5,6 +5,7 @@ import { type Config, readConfig, type Settings } from "../src/config.ts";
 import { connectPostgres, type Postgres } from "../src/db/client.ts";
 
 export interface Env extends Settings {
+  ASSETS: Fetcher;
   TENANT: DurableObjectNamespace<Tenant>;
   PAIRING: DurableObjectNamespace<Pairing>;
 }

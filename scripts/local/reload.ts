@@ -11,7 +11,7 @@ async function rebuild(stack: Stack): Promise<void> {
   const built = new Set<Target>();
   try {
     await build(ALL_TARGETS, (target) => built.add(target));
-    if (built.has("web") || built.has("worker")) await stack.reloadWorker();
+    if (built.size > 0) await stack.reloadWorker();
     if (built.has("host")) stack.host?.restart();
     if (built.size > 0) say("Reloaded.");
   } catch (error) {

@@ -13,6 +13,7 @@ const WranglerConfig = z.object({
   compatibility_flags: z.array(z.string()),
   assets: z.object({
     directory: z.string(),
+    binding: z.string(),
     not_found_handling: z.literal("single-page-application"),
     run_worker_first: z.array(z.string()),
   }),
@@ -37,7 +38,7 @@ export function miniflareOptions({
   entry,
 }: WorkerOptions): MiniflareOptions {
   const config = WranglerConfig.parse(parse(readFileSync(join(ROOT, "wrangler.toml"), "utf8")));
-  const texts = readdirSync(WORKER_FOLDER).filter((name) => name.endsWith(".sql"));
+  const texts = readdirSync(WORKER_FOLDER).filter((name) => /\.(sql|sh)$/.test(name));
   const options: V4MiniflareOptions = {
     name: config.name,
     host: "127.0.0.1",
@@ -63,6 +64,7 @@ export function miniflareOptions({
     resourcePersistencePath: objectsFolder,
     assets: {
       directory: join(ROOT, config.assets.directory),
+      binding: config.assets.binding,
       run_worker_first: config.assets.run_worker_first,
       routerConfig: { has_user_worker: true },
       assetConfig: { not_found_handling: config.assets.not_found_handling },

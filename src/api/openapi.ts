@@ -31,7 +31,8 @@ function parameters(path: string, spec: RouteSpec): object[] {
   ];
 }
 
-function success({ response, events, socket }: RouteSpec): object {
+function success({ response, events, file, socket }: RouteSpec): object {
+  if (file) return { 200: { description: "The file", content: { [file]: { schema: { type: "string" } } } } };
   if (socket) return { 101: { description: "A WebSocket" } };
   if (!response && !events) return { 204: { description: "Done" } };
   const content = {

@@ -9,10 +9,12 @@ export interface RouteSpec {
   body?: z.ZodType;
   maxBodyBytes?: number;
   headers?: Record<string, string>;
-  /** The JSON reply. With none of this, `events` and `socket`, the route answers 204. */
+  /** The JSON reply. With none of this, `events`, `file` and `socket`, the route answers 204. */
   response?: z.ZodType;
   /** Each `data:` line, for a route that answers with server-sent events. */
   events?: z.ZodType;
+  /** The media type of a reply that is a file. */
+  file?: string;
   socket?: true;
 }
 

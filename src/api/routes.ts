@@ -6,6 +6,7 @@ import { auditRoutes } from "./audit.ts";
 import { backendRoutes } from "./backends.ts";
 import { conversationRoutes } from "./conversations.ts";
 import { hostRoutes } from "./hosts.ts";
+import { installRoutes } from "./install.ts";
 import { liveRoutes } from "./live.ts";
 import { openaiRoutes } from "./openai.ts";
 import { runnerRoutes } from "./runners.ts";
@@ -18,6 +19,7 @@ export const ROUTES = {
   ...accountRoutes,
   ...variableRoutes,
   ...hostRoutes,
+  ...installRoutes,
   ...backendRoutes,
   ...agentRoutes,
   ...agentFileRoutes,
