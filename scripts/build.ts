@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, wri
 import { join, relative } from "node:path";
 import { promisify } from "node:util";
 import { bundleHost } from "./bundle-host.ts";
+import { bundleLocal } from "./bundle-local.ts";
 import { ROOT, readIfPresent, say, withCheckout } from "./checkout.mjs";
 import { publishHost } from "./publish-host.ts";
 
@@ -11,6 +12,7 @@ const DIST = join(ROOT, "dist");
 export const WORKER_FOLDER = join(DIST, "worker");
 export const HOST_BUNDLE = join(DIST, "host", "rockpool.mjs");
 const DOWNLOADS = join(DIST, "web", "install");
+const LOCAL_FOLDER = join(DIST, "local");
 const HOST_SOURCES = ["agent-host", "src", "scripts/bundle-host.ts"];
 
 const OFFLINE_WRANGLER = {
@@ -53,10 +55,16 @@ export const TARGETS = {
     output: DOWNLOADS,
     run: () => publishHost(HOST_BUNDLE, DOWNLOADS),
   },
+  local: {
+    label: "the rockpool-local command",
+    sources: ["scripts", "agent-host", "src", "workers"],
+    output: LOCAL_FOLDER,
+    run: () => bundleLocal(LOCAL_FOLDER),
+  },
 };
 
 export type Target = keyof typeof TARGETS;
-/** Wrangler refuses to bundle until the web app's folder exists, and the downloads go into it, so it comes first. */
+/** What a checkout runs. The web app is first: Wrangler needs its folder, and the downloads go into it. */
 export const ALL_TARGETS: Target[] = ["web", "worker", "host", "downloads"];
 
 function filesUnder(path: string): string[] {

@@ -1,4 +1,5 @@
 // Plain JavaScript with no dependency, because it runs on Node 20 before anything is installed.
+import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -14,6 +15,33 @@ export const ROOT = dirname(dirname(fileURLToPath(import.meta.url)));
  */
 export function say(message) {
   process.stderr.write(`${message}\n`);
+}
+
+/**
+ * @param {unknown} problem
+ * @returns {never}
+ */
+export function exitWith(problem) {
+  say(problem instanceof Error ? problem.message : String(problem));
+  process.exit(1);
+}
+
+/** What an outer `npm install -g` or `npm pack --dry-run` hands down, and that is not meant for an inner npm. */
+const OUTER_SETTINGS = /^npm_config_(global|location|dry_run|json|allow_scripts|package_lock|omit)$/i;
+
+/**
+ * Runs the npm that started this process, if one did, and says whether it succeeded.
+ * @param {string[]} args
+ */
+export function runNpm(args) {
+  const { npm_node_execpath: node, npm_execpath: npm } = process.env;
+  const [program = "npm", ...before] = node && npm?.endsWith("npm-cli.js") ? [node, npm] : [];
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !OUTER_SETTINGS.test(name)));
+  const options = ["--no-audit", "--no-fund", "--loglevel=error"];
+  return (
+    spawnSync(program, [...before, ...args, ...options], { cwd: ROOT, env, stdio: ["ignore", 2, 2] })
+      .status === 0
+  );
 }
 
 /** @param {string} path */

@@ -1,8 +1,9 @@
 import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { messageOf } from "../src/errors.ts";
 import { ALL_TARGETS, build, HOST_BUNDLE } from "./build.ts";
-import { ROOT, say } from "./checkout.mjs";
+import { exitWith, ROOT } from "./checkout.mjs";
+import { reloadOnChange } from "./local/reload.ts";
+import type { Stack } from "./local/stack.ts";
 
 /** Runs a program in this process, so that signals and the terminal reach it directly. */
 async function become(script: string, args: string[]): Promise<void> {
@@ -10,10 +11,18 @@ async function become(script: string, args: string[]): Promise<void> {
   await import(pathToFileURL(script).href);
 }
 
-const COMMANDS: Record<string, (args: string[]) => Promise<void>> = {
+async function startFromSource(args: string[]): Promise<Stack> {
+  const { readStartOptions, start } = await import("./local/start.ts");
+  const options = readStartOptions(args, process.env.INIT_CWD ?? ".", join(ROOT, ".rockpool"));
+  await build(ALL_TARGETS);
+  return start(options);
+}
+
+const COMMANDS: Record<string, (args: string[]) => Promise<unknown>> = {
   build: () => build(ALL_TARGETS),
-  start: async (args) => (await import("./local/start.ts")).start(args, { reload: false }),
-  dev: async (args) => (await import("./local/start.ts")).start(args, { reload: true }),
+  package: () => build([...ALL_TARGETS, "local"]),
+  start: startFromSource,
+  dev: async (args) => reloadOnChange(await startFromSource(args)),
   async test(args) {
     await build(ALL_TARGETS);
     await become(join(ROOT, "node_modules", "vitest", "vitest.mjs"), ["run", ...args]);
@@ -33,6 +42,5 @@ try {
   if (!command) throw new Error(`Choose one of: ${Object.keys(COMMANDS).join(", ")}.`);
   await command(args);
 } catch (error) {
-  say(messageOf(error));
-  process.exit(1);
+  exitWith(error);
 }

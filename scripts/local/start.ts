@@ -5,12 +5,20 @@ import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { killWithParent } from "../../agent-host/engines/watchdog.ts";
 import { ENGINE_NAMES, type EngineName } from "../../src/hosts/fit.ts";
-import { ALL_TARGETS, build } from "../build.ts";
-import { ROOT, say } from "../checkout.mjs";
-import { reloadOnChange } from "./reload.ts";
-import { startStack } from "./stack.ts";
+import { say } from "../checkout.mjs";
+import { type Stack, type StackOptions, startStack } from "./stack.ts";
 
 const DEFAULT_PORT = "8787";
+
+function usage(defaultDataFolder: string): string {
+  return `Runs all of Rockpool on 127.0.0.1.
+
+  --no-host        Leave out the local host
+  PORT             Default ${DEFAULT_PORT}. 0 takes any free port
+  ROCKPOOL_DATA    Where everything is kept. Default ${defaultDataFolder}
+  ROCKPOOL_ENGINE  The one engine that a new local host allows: ${ENGINE_NAMES.join(", ")}
+  DATABASE_URL     A PostgreSQL server to use instead of the embedded one`;
+}
 
 function readPort(): number {
   const port = process.env.PORT?.trim() || DEFAULT_PORT;
@@ -35,32 +43,38 @@ function guardWorkerd(): void {
   });
 }
 
-export async function start(args: string[], { reload }: { reload: boolean }): Promise<void> {
-  const { values } = parseArgs({ args, options: { "no-host": { type: "boolean" } } });
-  const port = readPort();
-  const engines = readEngines();
-  const { ROCKPOOL_DATA, INIT_CWD = ".", HOST_AWAY_SECONDS, HOST_RECONNECT_SECONDS } = process.env;
-  const dataFolder = ROCKPOOL_DATA ? resolve(INIT_CWD, ROCKPOOL_DATA) : join(ROOT, ".rockpool");
-  const databaseUrl = process.env.DATABASE_URL?.trim() || undefined;
-  const withHost = !values["no-host"];
+/** `typedIn` is the folder that a relative `ROCKPOOL_DATA` starts from. */
+export function readStartOptions(args: string[], typedIn: string, defaultDataFolder: string): StackOptions {
+  const { values } = parseArgs({
+    args,
+    options: { "no-host": { type: "boolean" }, help: { type: "boolean", short: "h" } },
+  });
+  if (values.help) {
+    console.log(usage(defaultDataFolder));
+    process.exit(0);
+  }
+  const { ROCKPOOL_DATA, HOST_AWAY_SECONDS, HOST_RECONNECT_SECONDS } = process.env;
+  return {
+    port: readPort(),
+    dataFolder: ROCKPOOL_DATA ? resolve(typedIn, ROCKPOOL_DATA) : defaultDataFolder,
+    databaseUrl: process.env.DATABASE_URL?.trim() || undefined,
+    withHost: !values["no-host"],
+    engines: readEngines(),
+    withDemoModel: true,
+    settings: {
+      ...(HOST_AWAY_SECONDS && { HOST_AWAY_SECONDS }),
+      ...(HOST_RECONNECT_SECONDS && { HOST_RECONNECT_SECONDS }),
+    },
+    log: say,
+  };
+}
 
-  await build(ALL_TARGETS);
+/** Runs the stack until a signal stops it. */
+export async function start(options: StackOptions): Promise<Stack> {
+  const { dataFolder, databaseUrl, withHost } = options;
   guardWorkerd();
   if (!databaseUrl && !existsSync(join(dataFolder, "postgres"))) say("Creating the database (once)…");
-  const settings = {
-    ...(HOST_AWAY_SECONDS && { HOST_AWAY_SECONDS }),
-    ...(HOST_RECONNECT_SECONDS && { HOST_RECONNECT_SECONDS }),
-  };
-  const stack = await startStack({
-    port,
-    dataFolder,
-    databaseUrl,
-    withHost,
-    engines,
-    withDemoModel: true,
-    settings,
-    log: say,
-  });
+  const stack = await startStack(options);
 
   let isStopping = false;
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
@@ -71,7 +85,6 @@ export async function start(args: string[], { reload }: { reload: boolean }): Pr
       isStopping = true;
     });
   }
-  if (reload) reloadOnChange(stack);
 
   console.log(`\nRockpool is ready at ${stack.url}\n`);
   console.log(
@@ -81,4 +94,5 @@ export async function start(args: string[], { reload }: { reload: boolean }): Pr
   );
   console.log("  A scripted demo model answers until you set a model.");
   console.log(`  Data is in ${dataFolder}. Ctrl-C stops everything.\n`);
+  return stack;
 }
