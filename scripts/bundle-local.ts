@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs";
 import { join, relative } from "node:path";
 import type { Plugin } from "esbuild";
+import manifest from "../package.json" with { type: "json" };
 import { ROOT } from "./checkout.mjs";
 
 /** Two modules use their own URL, so they stay files of their own: one finds the package, and one starts a thread. */
@@ -28,8 +29,8 @@ export async function bundleLocal(outdir: string): Promise<void> {
     platform: "node",
     format: "esm",
     target: "node24",
-    // The first two load binaries from their own folders. The others are named by code that never runs here.
-    external: ["miniflare", "@electric-sql/pglite", "esbuild", "pg-native"],
+    // The last two are named only by code that never runs here.
+    external: [...Object.keys(manifest.dependencies), "esbuild", "pg-native"],
     banner: {
       js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);',
     },
