@@ -46,5 +46,8 @@ test("npm run dev outlives a failed build, and reloads the Worker, the web app a
   await expect.poll(() => page("/api/new"), REBUILT).toBe("New route");
   await expect.poll(() => page("/"), REBUILT).toContain("<title>New title");
   await dev.says(/New daemon at/);
+  await expect
+    .poll(async () => (await page("/install/rockpool.mjs")).includes("New daemon at"), REBUILT)
+    .toBe(true);
   expect(await account.ask("Hi")).toContain("Demo model");
 });

@@ -1,8 +1,7 @@
 # Where things go: in the system's folders with a user of the daemon's own, or under $HOME.
 
 SYSTEM_LIB=/usr/local/lib/rockpool
-SYSTEM_STATE=/var/lib/rockpool
-SYSTEM_USER=rockpool
+SYSTEM_SETTINGS=/etc/rockpool/environment
 USER_LIB=${HOME:-}/.local/lib/rockpool
 PROFILE_MARK='# Added by the Rockpool installer'
 # A service starts with none of the installer's environment, so these are saved for it.
@@ -22,7 +21,8 @@ wants_system() {
   if $for_user || [ -f "$USER_LIB/layout" ]; then return 1; fi
   if [ -f "$SYSTEM_LIB/layout" ]; then return 0; fi
   if $uninstalling; then
-    [ -d "$SYSTEM_STATE" ]
+    # What an earlier uninstall kept.
+    [ -f "$SYSTEM_SETTINGS" ] && { is_root || [ ! -f "${HOME:-}/.rockpool/host.key" ]; }
     return
   fi
   has_systemd || return 1
@@ -57,8 +57,8 @@ user_bin() {
 # Sets the places, preferring those that an earlier run recorded.
 use_layout() {
   if [ "$1" = system ]; then
-    daemon_user=$SYSTEM_USER lib=$SYSTEM_LIB bin=/usr/local/bin default_state=$SYSTEM_STATE
-    settings=/etc/rockpool/environment units=/etc/systemd/system
+    daemon_user=rockpool lib=$SYSTEM_LIB bin=/usr/local/bin default_state=/var/lib/rockpool
+    settings=$SYSTEM_SETTINGS units=/etc/systemd/system
   else
     [ -d "${HOME:-}" ] || fail "HOME does not name a folder. Set it, then run this again."
     config=${XDG_CONFIG_HOME:-$HOME/.config}
@@ -159,7 +159,11 @@ END
 }
 
 add_to_path() {
-  if is_system || is_on_path "$bin"; then return; fi
+  if is_system || is_on_path "$bin"; then
+    found=$(env PATH="$CALLERS_PATH" sh -c 'command -v rockpool' || true)
+    [ "$found" = "$bin/rockpool" ] || warn "Your PATH leads to ${found:-no rockpool}. This host's command is $bin/rockpool."
+    return
+  fi
   case ${SHELL:-} in
     */zsh) profile=$HOME/.zprofile ;;
     */bash) if [ -f "$HOME/.bash_profile" ]; then profile=$HOME/.bash_profile; else profile=$HOME/.profile; fi ;;

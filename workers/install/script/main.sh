@@ -56,6 +56,7 @@ read_options() {
 
 install() {
   case $(uname -s) in Linux | Darwin) ;; *) fail "A host must be Linux or macOS." ;; esac
+  if is_mac && is_root; then fail "On macOS the daemon runs as you. Run this again without sudo."; fi
   is_our_state || fail "$state holds other files. Set ROCKPOOL_HOME to a folder of its own."
   # Every question comes before the first change, so that a refusal leaves the machine as it was.
   offer_move
@@ -79,7 +80,7 @@ install() {
     say "Rockpool is installed. No service manager can be used here. $next: $(quote "$bin/rockpool") host run"
   else
     start_service
-    rockpool host doctor || true
+    rockpool host doctor || warn "Agents may not run until what failed above is fixed. Check with: rockpool host doctor"
     say "Rockpool is running, and this machine is online at $ORIGIN."
   fi
   add_to_path

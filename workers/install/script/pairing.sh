@@ -30,12 +30,13 @@ join_control_plane() {
   [ -f "$work/joined" ]
 }
 
-is_known() { rockpool host doctor | grep -Eq '^ok +link '; }
+# A link that fails for another reason, such as the network, is not mended by pairing.
+is_disowned() { rockpool host doctor | grep -Eq '^fail +link .*rockpool host join'; }
 
 pair() {
   if ! $is_ours; then
     join_control_plane || fail "This machine was not paired."
-  elif ! is_known; then
+  elif is_disowned; then
     say "$ORIGIN no longer accepts this host, so it must be paired again."
     join_control_plane || fail "This machine was not paired."
   elif [ -z "$name$engines" ]; then
