@@ -121,18 +121,22 @@ export function newMachine({ node = "20", engines = ["bwrap"], hasSystemd = true
       const file = join(SHARED, `typed-${scripts++}`);
       writeFileSync(file, `${command}\n`, { mode: 0o644 });
       const shell = answers ? ["script", "-qec", `sh ${file}`, "/dev/null"] : ["sh", file];
-      return new Program("setpriv", [`--reuid=${as}`, `--regid=${as}`, "--init-groups", ...shell], {
-        cwd: "/",
-        input: answers?.map((answer) => `${answer}\n`).join(""),
-        env: {
-          PATH: "/usr/local/bin:/usr/bin:/bin",
-          HOME: as === "root" ? "/root" : ADAS_HOME,
-          TMPDIR: join(SHARED, "tmp"),
-          // This /run is the test's own, so the usual places hold no engine but the test's.
-          DOCKER_HOST: undefined,
-          ...env,
+      return new Program(
+        findProgram("setpriv"),
+        [`--reuid=${as}`, `--regid=${as}`, "--init-groups", ...shell],
+        {
+          cwd: "/",
+          input: answers?.map((answer) => `${answer}\n`).join(""),
+          env: {
+            PATH: "/usr/local/bin:/usr/bin:/bin",
+            HOME: as === "root" ? "/root" : ADAS_HOME,
+            TMPDIR: join(SHARED, "tmp"),
+            // This /run is the test's own, so the usual places hold no engine but the test's.
+            DOCKER_HOST: undefined,
+            ...env,
+          },
         },
-      });
+      );
     },
     async run(command: string, options?: RunOptions) {
       const program = machine.start(command, options);
