@@ -21,6 +21,7 @@ async function startFromSource(args: string[]): Promise<Stack> {
 const COMMANDS: Record<string, (args: string[]) => Promise<unknown>> = {
   build: () => build(ALL_TARGETS),
   package: () => build([...ALL_TARGETS, "local"]),
+  bench: async (args) => (await import("./bench/bench.ts")).bench(args),
   start: startFromSource,
   dev: async (args) => reloadOnChange(await startFromSource(args)),
   async test(args) {
