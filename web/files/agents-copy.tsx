@@ -8,11 +8,17 @@ interface AgentsCopyProps {
   home: HomeFile;
   /** The agent's copy is not the one that was on show when the edit began. */
   isNewer: boolean;
+  hasDraft: boolean;
   onAdopt: (text: string) => void;
 }
 
 /** What the agent has made of a seed file. */
-export function AgentsCopy({ home: { status, current }, isNewer, onAdopt }: AgentsCopyProps): ReactNode {
+export function AgentsCopy({
+  home: { status, current },
+  isNewer,
+  hasDraft,
+  onAdopt,
+}: AgentsCopyProps): ReactNode {
   if (status === "deleted")
     return (
       <Notice tone="warning" title="The agent deleted this file">
@@ -38,7 +44,7 @@ export function AgentsCopy({ home: { status, current }, isNewer, onAdopt }: Agen
             <pre className="text-xs/5 whitespace-pre-wrap">{current}</pre>
           </ScrollBox>
           <Button size="small" onClick={() => onAdopt(current)}>
-            Edit the agent's text
+            {hasDraft ? "Replace my edit with this" : "Edit the agent's text"}
           </Button>
         </>
       )}

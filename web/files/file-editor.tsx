@@ -63,6 +63,7 @@ export function FileEditor({ agent, file, draft, onDraft }: FileEditorProps): Re
         <AgentsCopy
           home={agentsOwn}
           isNewer={isNewer}
+          hasDraft={draft !== undefined}
           onAdopt={(current) => replaceDraft({ text: current, seen: agentsOwn.version })}
         />
       )}

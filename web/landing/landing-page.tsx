@@ -25,8 +25,8 @@ function Hero({ signedIn }: { signedIn: boolean }): ReactNode {
             Your agents, <span className="block text-accent">on your machines.</span>
           </h1>
           <p className="mt-6 max-w-lg text-lg text-muted">
-            Rockpool is a hosted control plane for AI agents. Pair a machine with one command, then talk to
-            its agents in the browser or from any OpenAI client.
+            Rockpool is a hosted control plane for AI agents. Paste one line on a VPS or a Raspberry Pi, pick
+            an agent such as OpenClaw, and talk to it in the browser or from any OpenAI client.
           </p>
           <Link to={signedIn ? "/chat" : "/signup"} className={`${buttonClasses("primary", "large")} mt-9`}>
             {signedIn ? "Go to chat" : "Get started"}

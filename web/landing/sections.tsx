@@ -1,4 +1,15 @@
-import { Code, KeyRound, type LucideIcon, Moon, Puzzle, RefreshCw, ShieldCheck } from "lucide-react";
+import {
+  Code,
+  Container,
+  FileText,
+  Gavel,
+  KeyRound,
+  type LucideIcon,
+  Moon,
+  Puzzle,
+  RefreshCw,
+  ShieldCheck,
+} from "lucide-react";
 import type { ReactNode } from "react";
 import { Examples } from "../keys/examples.tsx";
 
@@ -16,29 +27,50 @@ const FEATURES: { icon: LucideIcon; title: string; text: string }[] = [
   {
     icon: Moon,
     title: "Idle agents sleep",
-    text: "A runner stops when it has nothing to do, and wakes for the next message with its files intact.",
+    text: "An idle runner pauses, then stops. It wakes for the next message with its home intact.",
+  },
+  {
+    icon: Container,
+    title: "Hardened containers",
+    text: "No root, no capabilities, a read-only system and a memory limit. The only way out is a proxy that you set the rules for.",
+  },
+  {
+    icon: Gavel,
+    title: "The host has the last word",
+    text: "Its own config.toml sets the ceilings. Rockpool cannot give an agent a mount, a port or memory beyond them.",
   },
   {
     icon: ShieldCheck,
     title: "No public port",
-    text: "A host dials out and proves its own key on every connect. Revoke it, and the link closes at once.",
+    text: "A host dials out and proves its own key on every connect. Remove it, and the link closes at once.",
+  },
+  {
+    icon: Puzzle,
+    title: "A catalogue of backends",
+    text: "OpenClaw, the built-in agent, Hermes, ZeroClaw and more, each marked as tested or not. Or add an image of your own.",
+  },
+  {
+    icon: FileText,
+    title: "A persona that you can edit",
+    text: "Edit an agent's files and read its live log in the browser. What it wrote itself is overwritten only if you say so.",
   },
   {
     icon: Code,
     title: "Speaks OpenAI's format",
     text: "The official SDK works unchanged, streamed or not, with your own tools.",
   },
-  {
-    icon: Puzzle,
-    title: "Bring your own agent",
-    text: "Use the built-in agent and its file tools, or add any OpenAI-compatible program as a backend.",
-  },
 ];
 
 const STEPS: { title: string; text: string }[] = [
-  { title: "Pair a host", text: "Paste one command on a laptop or a server that has Rockpool and Node 20." },
+  {
+    title: "Pair a host",
+    text: "Paste one line on a Linux or macOS machine. It installs the daemon and pairs it.",
+  },
   { title: "Choose a model", text: "Give the address and key of any provider that speaks OpenAI's format." },
-  { title: "Send a message", text: "Write in the browser, or point your code at Rockpool." },
+  {
+    title: "Send a message",
+    text: "Pick a backend, then write in the browser or point your code at Rockpool.",
+  },
 ];
 
 const HEADING = "text-2xl font-semibold tracking-tight text-balance sm:text-3xl";
@@ -91,10 +123,9 @@ export function Limits(): ReactNode {
     <section className="grid gap-x-10 gap-y-3 rounded-2xl border bg-sunken p-6 sm:p-8 lg:grid-cols-[1fr_2fr]">
       <h2 className="text-lg font-semibold tracking-tight">What it does not do yet</h2>
       <p className="text-[0.9375rem]/6 text-muted">
-        The only engine is <code className="text-[0.9em] text-ink">process</code>, which has no isolation: a
-        runner can reach everything that the daemon's user can, so run only programs you trust. There are no
-        containers, channels, schedules, budgets or billing, and no installer: a host runs Rockpool's command
-        from a checkout.
+        There are no channels, schedules, budgets or billing. OpenClaw and the built-in agent are tested for
+        real; the other backends are untested against the real runtime, and say so. A host whose owner chose
+        the <code className="text-[0.9em] text-ink">process</code> engine has no isolation.
       </p>
     </section>
   );

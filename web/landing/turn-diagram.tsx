@@ -22,7 +22,7 @@ const STATIONS: Station[] = [
     text: "Stores each turn, and adds your key to model calls",
     link: "One WebSocket, dialled out by the host",
   },
-  { icon: Server, title: "Your host", text: "Wakes the agent, runs its tools, and keeps its files" },
+  { icon: Server, title: "Your host", text: "Wakes the agent in its container, and keeps its home" },
 ];
 
 export function TurnDiagram(): ReactNode {
