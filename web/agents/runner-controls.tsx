@@ -58,16 +58,15 @@ export function RunnerButtons({ agent, control }: RunnerProps): ReactNode {
 }
 
 /** Why the agent does not run. A refusal, a failure and a start's error often say the same, so one is shown. */
-export function RunnerNotice({ agent, control: { error } }: RunnerProps): ReactNode {
+export function RunnerNotice({ agent, control: { error, variables: verb } }: RunnerProps): ReactNode {
   const code = error instanceof RockpoolError ? error.code : undefined;
-  const isRefused = code === "host_refused" || code === "engine_unavailable";
-  if (agent.refusal && (!error || isRefused)) return <RefusalNotice agent={agent} />;
-  // A refusal that has since been lifted is not worth showing.
-  if (error && !(isRefused && agent.engine))
-    return <ErrorNotice error={error} action={fixLink(code, agent.id)} />;
+  const wasRefused = code === "host_refused" || code === "engine_unavailable";
+  if (agent.refusal && (!error || wasRefused)) return <RefusalNotice agent={agent} />;
+  const isOutdated = (wasRefused && agent.engine !== null) || (verb === "Start" && agent.running);
+  if (error && !isOutdated) return <ErrorNotice error={error} action={fixLink(code, agent.id)} />;
   if (agent.state !== "failed" || !agent.reason) return null;
   return (
-    <Notice tone="danger">
+    <Notice tone="danger" action={fixLink("runner_failed", agent.id)}>
       <ServerMessage text={agent.reason} />
     </Notice>
   );

@@ -74,7 +74,10 @@ export function Composer({ destination, onSent, onStop, notice, children }: Comp
   const fix = sending.error instanceof RockpoolError && !tooLong ? fixLink(sending.error.code) : null;
   return (
     <form onSubmit={submit} className="space-y-2">
-      {error ? <ErrorNotice error={error} action={fix} /> : notice}
+      {/* Several hosts may each give a refusal, and the box must stay on a phone's screen. */}
+      <div className="max-h-[45dvh] overflow-y-auto empty:hidden">
+        {error ? <ErrorNotice error={error} action={fix} /> : notice}
+      </div>
       <div className="rounded-2xl border border-line-strong/70 bg-raised shadow-float outline-accent has-[textarea:focus]:border-accent has-[textarea:focus]:outline-1">
         <textarea
           id="composer"

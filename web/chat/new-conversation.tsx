@@ -72,9 +72,11 @@ export function NewConversation(): ReactNode {
               <h2 className="text-xl font-semibold tracking-tight sm:text-2xl">
                 {setup.data?.first_message === false ? "Welcome to Rockpool" : "What shall we work on?"}
               </h2>
-              <p className="mt-1.5 text-muted">Your agent wakes on your host when you write to it.</p>
+              <p className="mt-1.5 text-muted wrap-anywhere">
+                {chosen === DEFAULT_AGENT ? "Your agent" : chosen} wakes on your host when you write to it.
+              </p>
             </div>
-            {setup.data && <Checklist setup={setup.data} />}
+            {setup.data && <Checklist setup={setup.data} hasAgent={agent !== undefined} />}
           </div>
         )}
       </div>

@@ -98,6 +98,7 @@ export function HostItem({ host }: { host: Host }): ReactNode {
               aria-label={`Pull an image on ${host.name}`}
               busy={pull.isPending}
               onClick={() => setDialog("pull")}
+              className="mr-1"
             >
               Pull an image
             </Button>
@@ -107,7 +108,7 @@ export function HostItem({ host }: { host: Host }): ReactNode {
             aria-label={host.draining ? `End drain of ${host.name}` : `Drain ${host.name}`}
             busy={drain.isPending}
             onClick={() => drain.mutate(!host.draining)}
-            className="mx-1"
+            className="mr-1"
           >
             {host.draining ? "End drain" : "Drain"}
           </Button>

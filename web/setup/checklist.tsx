@@ -44,7 +44,7 @@ function StepRow({ step, number }: { step: Step; number: number }): ReactNode {
 }
 
 /** Shown until every step is done. One that is finished in view stays, so its last tick is seen. */
-export function Checklist({ setup }: { setup: Setup }): ReactNode {
+export function Checklist({ setup, hasAgent }: { setup: Setup; hasAgent: boolean }): ReactNode {
   const [dialog, setDialog] = useState<"host" | "model" | null>(null);
   const steps: Step[] = [
     {
@@ -72,8 +72,8 @@ export function Checklist({ setup }: { setup: Setup }): ReactNode {
       done: setup.first_message,
       text: setup.first_message
         ? "Your first message is sent."
-        : "Write in the box below, or pick a backend first.",
-      action: (
+        : `Write in the box below${hasAgent ? "" : ", or pick a backend first"}.`,
+      action: !hasAgent && (
         <Link to="/agents/new" className={buttonClasses("secondary", "small")}>
           New agent
         </Link>
