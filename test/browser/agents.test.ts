@@ -4,7 +4,7 @@ import { CATALOGUE } from "../../src/backends/catalogue.ts";
 import { startProvider } from "../support/provider.ts";
 import { useWorld } from "../support/world.ts";
 import { useBrowser } from "./support/browser.ts";
-import { containerHost } from "./support/hosts.ts";
+import { containerHost, FACTS } from "./support/hosts.ts";
 import {
   button,
   clipboard,
@@ -96,6 +96,21 @@ describe("a new agent", () => {
       memory_mb: 256,
       egress: ["api.example.com", "*.example.org"],
     });
+  });
+
+  test("is warned of what its backend needs and no host has", async () => {
+    const account = await world.signUp();
+    const body = { name: "boxed", image: "example/boxed:1", memory_mb: 2_048 };
+    await account.api.call("POST /api/backends", { body });
+    const page = await visit("/agents/new?backend=boxed", { as: account });
+    await page.getByText("You have no host yet").waitFor();
+    const host = await containerHost(account);
+    host.report({ engines: ["sandbox"] });
+    await page.getByText("boxed needs docker or podman").waitFor();
+    host.report({ ceilings: { ...FACTS.ceilings, memory_mb: 1_700 } });
+    await page.getByText("no host of yours allows more than 1700 MB").waitFor();
+    host.report({});
+    await gone(link(page, "Go to hosts"));
   });
 
   test("is offered every shipped backend with its mark, as is a new conversation", async () => {

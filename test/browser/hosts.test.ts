@@ -106,7 +106,7 @@ test("a host pulls an image ahead, and one with no engine is sent to the doctor"
   async function pull() {
     await button(page, "Pull an image on scripted").click();
     await field(page, "Backend").selectOption("boxed");
-    expect(await field(page, "Backend").getByRole("option").allInnerTexts()).not.toContain("bare");
+    expect(await field(page, "Backend").locator("option").allTextContents()).not.toContain("bare");
     await complete(page, {}, "Pull");
     const request = await host.link.take("request");
     expect(request).toMatchObject({ action: "pull", input: { backend: { name: "boxed" } } });

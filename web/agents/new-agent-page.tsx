@@ -71,6 +71,14 @@ function Outlook({ backend, hosts }: { backend: Backend; hosts: Host[] }): React
         {backend.display_name} needs docker or podman, and none of your hosts has either working.
       </Notice>
     );
+  const roomiest = Math.max(...hosts.map(({ ceilings }) => ceilings?.memory_mb ?? Infinity));
+  if (backend.memory_mb && backend.memory_mb > roomiest)
+    return (
+      <Notice tone="warning" action={toHosts}>
+        {backend.display_name} asks for {backend.memory_mb} MB of memory, and no host of yours allows more
+        than {roomiest} MB. Set a lower memory limit under Advanced, or raise a host's ceiling.
+      </Notice>
+    );
   return mayRunUnisolated(backend, hosts) && <NoIsolationNotice />;
 }
 
@@ -100,6 +108,8 @@ export function NewAgentPage(): ReactNode {
   }
   return (
     <Page
+      // Without it, the form would open as far down as the list was scrolled.
+      key={backend.name}
       title="New agent"
       description="Tell it who it is, and who you are."
       back={
@@ -115,7 +125,7 @@ export function NewAgentPage(): ReactNode {
         <div className="space-y-4 p-4 sm:p-6">
           {hosts && <Outlook backend={backend} hosts={hosts} />}
           <Loaded query={agents}>
-            {(all) => <NewAgentForm key={backend.name} backend={backend} agents={all} hosts={hosts ?? []} />}
+            {(all) => <NewAgentForm backend={backend} agents={all} hosts={hosts ?? []} />}
           </Loaded>
         </div>
       </div>

@@ -64,7 +64,7 @@ const FEATURES: { icon: LucideIcon; title: string; text: string }[] = [
 const STEPS: { title: string; text: string }[] = [
   {
     title: "Pair a host",
-    text: "Paste one line on a Linux or macOS machine. It installs the daemon and pairs it.",
+    text: "Paste one line on your machine. It installs the daemon and pairs it.",
   },
   { title: "Choose a model", text: "Give the address and key of any provider that speaks OpenAI's format." },
   {

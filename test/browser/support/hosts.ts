@@ -4,7 +4,7 @@ import { type ErrorCode, RockpoolError } from "../../../src/errors.ts";
 import type { Account } from "../../support/account.ts";
 import { scriptedHost } from "../../support/scripted-host.ts";
 
-const FACTS: HostFacts = {
+export const FACTS: HostFacts = {
   platform: "linux/arm64",
   version: "0.0.0",
   engines: ["docker"],
