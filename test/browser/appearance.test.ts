@@ -110,25 +110,38 @@ test("the chat fits and passes axe", async () => {
   await gone(dialog(page));
 });
 
-test("the pages of agents fit and pass axe", async () => {
-  const { account, host } = await world.ready();
-  const { api } = account;
-  await api.call("POST /api/agents", { body: { name: "retired", host: "test-host" } });
+test("the list of agents, and the way to a new one, fit and pass axe", async () => {
+  const account = await world.signUp();
+  await containerHost(account);
+  for (const body of [
+    { name: UNBROKEN, memory_mb: 16_000 },
+    { name: "scribe", host: "scripted" },
+    { name: "retired", host: "scripted" },
+  ])
+    await account.api.call("POST /api/agents", { body });
   await account.send("DELETE /api/agents/retired");
-  await api.call("POST /api/agents", { body: { name: UNBROKEN, memory_mb: 4_000_000 } });
-  await addBackend(account);
-  const { agent } = await api.call("POST /api/agents", {
-    body: { name: "scribe", backend: "custom", persona: {}, egress: ["api.example.com"] },
-  });
-  await askToConnect(account, "scribe", new URL(world.url).host);
-  writeFileSync(join(host.homeOf(agent.id), "IDENTITY.md"), `# Identity\n\nI live in ${UNBROKEN}.\n`);
-
   const page = await visit("/agents", { as: account });
-  await row(page, "Kept homes", "test-host").waitFor();
+  await row(page, "Kept homes", "scripted").waitFor();
   await inspect(page, "agents");
   await inspectDialog(page, "Delete scribe", "delete-agent", ["phone"]);
 
-  await link(page, "scribe").click();
+  await link(page, "New agent").click();
+  await link(page, "Built-in agent").waitFor();
+  await inspect(page, "new-agent-backends");
+  await link(page, "Built-in agent").click();
+  await page.getByText("Advanced").click();
+  await inspect(page, "new-agent");
+});
+
+test("an agent's page fits and passes axe", async () => {
+  const { account, provider, host } = await world.ready();
+  await addBackend(account);
+  const { agent } = await account.api.call("POST /api/agents", {
+    body: { name: "scribe", backend: "custom", persona: {}, egress: ["api.example.com"] },
+  });
+  await askToConnect(account, "scribe", new URL(provider.url).host);
+  writeFileSync(join(host.homeOf(agent.id), "IDENTITY.md"), `# Identity\n\nI live in ${UNBROKEN}.\n`);
+  const page = await visit(`/agents/${agent.id}`, { as: account });
   for (const [name, text] of [
     ["Settings", "Idle time"],
     ["Files", "The agent changed this file"],
@@ -139,30 +152,23 @@ test("the pages of agents fit and pass axe", async () => {
     await page.getByText(text).first().waitFor();
     await inspect(page, `agent-${name.toLowerCase()}`);
   }
-
-  await page.goto("/agents/new");
-  await link(page, "Built-in agent").waitFor();
-  await inspect(page, "new-agent-backends");
-  await link(page, "Built-in agent").click();
-  await page.getByText("Advanced").click();
-  await inspect(page, "new-agent");
 });
 
-test("the backends and hosts pages fit and pass axe", async () => {
-  const { account } = await world.ready();
-  await TestHost.pair(account, { name: UNBROKEN });
-  await containerHost(account);
-  await account.api.call("POST /api/agents", { body: { name: "scribe", host: "test-host" } });
-  await account.ask("Hello", { model: "scribe" });
+test("the backends page fits and passes axe", async () => {
+  const account = await world.signUp();
   await account.api.call("POST /api/backends", { body: { name: "mine", cmd: ["/srv/mine", UNBROKEN] } });
   const page = await visit("/backends", { as: account });
-  await row(page, "Backends", "mine").waitFor();
+  await row(page, "Backends", "/srv/mine").waitFor();
   await inspect(page, "backends");
-  await inspectDialog(page, "Edit backend mine", "backend-dialog");
+  await inspectDialog(page, "Edit backend mine", "backend-dialog", ["phone"]);
   await inspectDialog(page, "View the definition of mine", "definition", ["phone"]);
-  await page.setViewportSize(DESKTOP);
+});
 
-  await link(page, "Hosts").click();
+test("the hosts page fits and passes axe", async () => {
+  const { account } = await world.ready();
+  await account.ask("Hello");
+  await Promise.all([TestHost.pair(account, { name: UNBROKEN }), containerHost(account)]);
+  const page = await visit("/hosts", { as: account });
   await row(page, "Hosts", "Offline").waitFor();
   await row(page, "Hosts", "test-host").getByText("Ceilings").click();
   await inspect(page, "hosts");
