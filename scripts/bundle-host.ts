@@ -8,6 +8,7 @@ import { ROOT } from "./checkout.mjs";
 /** What runs inside runners. The daemon carries each, compressed, and unpacks them into its folder. */
 const PROGRAMS = {
   "builtin-agent": "agent-host/builtin/main.ts",
+  "claude-agent": "agent-host/claude-agent/main.ts",
   relay: "agent-host/relay/main.ts",
   "home-tool": "agent-host/homes/tool.ts",
 };

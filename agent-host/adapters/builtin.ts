@@ -2,10 +2,12 @@ import type { AgentSpec } from "../../src/protocol/frames.ts";
 import { readLines } from "../../src/text/lines.ts";
 import { BuiltinLine, type BuiltinRequest, TURN_PATH } from "../builtin/contract.ts";
 import { type Adapter, postToRunner } from "./adapter.ts";
+import { requireAccepted } from "./input.ts";
 
-/** The built-in agent speaks in turn events, so its tool calls and results are not lost in translation. */
-export function builtinAdapter({ instructions, context_tokens }: AgentSpec): Adapter {
+/** The programs that the daemon carries speak in turn events, so their tool calls and results are not lost in translation. */
+export function builtinAdapter({ instructions, context_tokens, backend }: AgentSpec): Adapter {
   return async (run, instance) => {
+    requireAccepted(run.input, backend.accepts);
     const { turn, session, exchange } = run.start;
     const body: BuiltinRequest = { turn, session, exchange, instructions, context_tokens, input: run.input };
     let last: BuiltinLine | undefined;

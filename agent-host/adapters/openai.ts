@@ -1,7 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { RockpoolError } from "../../src/errors.ts";
 import { randomText } from "../../src/ids.ts";
-import { LIMITS } from "../../src/limits.ts";
 import {
   errorMessageOf,
   finishReasonOf,
@@ -12,26 +11,27 @@ import {
   usageOf,
 } from "../../src/openai/stream-watch.ts";
 import type { AgentSpec } from "../../src/protocol/frames.ts";
-import { readAtMost } from "../../src/text/bytes.ts";
-import { truncate } from "../../src/text/characters.ts";
 import { readServerEvents } from "../../src/text/sse.ts";
 import type { FinishReason, RunEvent, Usage } from "../../src/turns/events.ts";
-import { completed, replyTooLarge } from "../../src/turns/outcomes.ts";
-import { withSession } from "../sessions/session.ts";
-import { type Adapter, postToRunner } from "./adapter.ts";
+import { completed } from "../../src/turns/outcomes.ts";
+import type { Instance } from "../runners/instance.ts";
+import { type Adapter, fillFor, postToRunner, quote, readWhole } from "./adapter.ts";
+import { converse, sessionMarks } from "./conversation.ts";
+import { foldMessages, requireAccepted } from "./input.ts";
 
 const ID_UNITS = 512;
 
 /** Yields null for `[DONE]`. A backend that ignores `stream` gives one whole completion. */
-async function* completionsOf(response: IncomingMessage): AsyncGenerator<LooseCompletion | null> {
+async function* completionsOf(
+  response: IncomingMessage,
+  ignored: string[],
+): AsyncGenerator<LooseCompletion | null> {
   if (response.headers["content-type"]?.includes("event-stream")) {
-    for await (const { data } of readServerEvents(response))
-      yield data.trim() === STREAM_DONE ? null : parseCompletion(data);
+    for await (const { event = "", data } of readServerEvents(response))
+      if (!ignored.includes(event)) yield data.trim() === STREAM_DONE ? null : parseCompletion(data);
     return;
   }
-  const { bytes, isWhole } = await readAtMost(response, LIMITS.replyBytes);
-  if (!isWhole) throw replyTooLarge();
-  const completion = parseCompletion(new TextDecoder().decode(bytes));
+  const completion = parseCompletion(await readWhole(response));
   if (!completion.choices && !completion.error) {
     throw new RockpoolError(
       "runner_failed",
@@ -65,11 +65,15 @@ function* eventsOf(delta: LooseDelta, calls: Map<number, { id: string; name: str
   }
 }
 
-async function relayReply(response: IncomingMessage, emit: (event: RunEvent) => void): Promise<FinishReason> {
+async function relayReply(
+  response: IncomingMessage,
+  instance: Instance,
+  emit: (event: RunEvent) => void,
+): Promise<FinishReason> {
   const calls = new Map<number, { id: string; name: string }>();
   let finishReason: FinishReason | null = null;
   let usage: Usage | null = null;
-  for await (const completion of completionsOf(response)) {
+  for await (const completion of completionsOf(response, instance.spec.backend.ignored_events)) {
     if (completion === null) {
       finishReason ??= calls.size > 0 ? "tool_calls" : "stop";
       // Reading to the end lets the connection be used again, but a backend may hold it open.
@@ -78,7 +82,7 @@ async function relayReply(response: IncomingMessage, emit: (event: RunEvent) => 
     }
     const failure = errorMessageOf(completion);
     if (failure)
-      throw new RockpoolError("runner_failed", `The runner reported an error: ${truncate(failure, 1_000)}`);
+      throw new RockpoolError("runner_failed", `The runner reported an error: ${quote(instance, failure)}`);
     const choice = completion.choices?.[0];
     for (const event of eventsOf(choice?.delta ?? choice?.message ?? {}, calls)) emit(event);
     finishReason = finishReasonOf(completion) ?? finishReason;
@@ -89,31 +93,29 @@ async function relayReply(response: IncomingMessage, emit: (event: RunEvent) => 
   return finishReason;
 }
 
+function modelFor(instance: Instance, asked: string): string | undefined {
+  const { chat_model } = instance.spec.backend;
+  if (chat_model === null) return undefined;
+  return chat_model === undefined ? asked : fillFor(instance, chat_model);
+}
+
 /** Any program that serves chat completions. */
-export function openAiAdapter(spec: AgentSpec, sessionsFolder: string): Adapter {
-  return (run, instance) => {
-    const { session, exchange, model } = run.start;
-    const { instructions, context_tokens, backend } = spec;
-    const kept = backend.history === "host" ? session : null;
-    return withSession(
-      sessionsFolder,
-      { session: kept, exchange, instructions, context_tokens, input: run.input },
-      async (history) => {
-        const body = {
-          ...run.input,
-          messages: history.messages(),
-          model,
-          user: session ?? undefined,
-          stream: true,
-          stream_options: { include_usage: true },
-        };
-        const response = await postToRunner(run, instance, backend.chat_path, body);
-        const finishReason = await relayReply(response, (event) => {
-          history.record(event);
-          run.emit(event);
-        });
-        return completed(finishReason);
-      },
-    );
+export function openAiAdapter(spec: AgentSpec, folder: string): Adapter {
+  const { backend } = spec;
+  return async (run, instance) => {
+    requireAccepted(run.input, backend.accepts);
+    return converse(spec, folder, run, async ({ history, session, emit }) => {
+      const { fields, headers } = sessionMarks(backend, session, "user");
+      const body = {
+        ...fields,
+        ...run.input,
+        messages: foldMessages(history.messages(), backend.chat_messages),
+        model: modelFor(instance, run.start.model),
+        stream: true,
+        stream_options: { include_usage: true },
+      };
+      const response = await postToRunner(run, instance, backend.chat_path, body, headers);
+      return completed(await relayReply(response, instance, emit));
+    });
   };
 }

@@ -1,27 +1,25 @@
-import { MODEL_VARIABLES } from "../variables/model-variables.ts";
-import { BackendDefinition, BUILTIN_BACKEND } from "./definition.ts";
+import { builtin, builtinChromium } from "./shipped/builtin.ts";
+import { claudeAgentSdk } from "./shipped/claude-agent-sdk.ts";
+import { hermes } from "./shipped/hermes.ts";
+import { microclaw } from "./shipped/microclaw.ts";
+import { nanobot } from "./shipped/nanobot.ts";
+import { nullclaw } from "./shipped/nullclaw.ts";
+import { openclaw } from "./shipped/openclaw.ts";
+import { picoclaw } from "./shipped/picoclaw.ts";
+import type { ShippedBackend } from "./shipped/shipped.ts";
+import { zeroclaw } from "./shipped/zeroclaw.ts";
 
-export interface ShippedBackend {
-  definition: BackendDefinition;
-  /** The test suite runs the real runtime, and not a stand-in. */
-  tested: boolean;
-}
+export type { ShippedBackend };
 
 export const CATALOGUE: ShippedBackend[] = [
-  {
-    tested: true,
-    definition: BackendDefinition.parse({
-      name: BUILTIN_BACKEND,
-      display_name: "Built-in agent",
-      shipped_dockerfile: "builtin",
-      program: "builtin-agent",
-      image_optional: true,
-      memory_mb: 512,
-      workspace: "workspace",
-      ready_path: "/healthz",
-      user_overridable_env: MODEL_VARIABLES,
-      adapter: "events",
-      history: "backend",
-    }),
-  },
+  builtin,
+  openclaw,
+  hermes,
+  zeroclaw,
+  nanobot,
+  picoclaw,
+  nullclaw,
+  microclaw,
+  claudeAgentSdk,
+  builtinChromium,
 ];
