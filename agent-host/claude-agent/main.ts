@@ -37,6 +37,7 @@ async function runTurn(
   emit: (event: RunEvent) => void,
 ): Promise<Outcome> {
   const { turn, instructions, input } = request;
+  abortController.signal.throwIfAborted();
   requirePlainText(input);
   const prompt = asOneText(input.messages.filter((message) => !isInstruction(message)));
   const append = [instructions, instructionsOf(input.messages), await readPersona(workspace)]
@@ -72,11 +73,21 @@ async function runTurn(
   return outcome ?? endedBy(interruption("the Claude Agent SDK gave no result"));
 }
 
+const latest = new Map<string, Promise<Outcome>>();
+
+/** The SDK takes seconds to end a cancelled turn, and may write to its session until then. */
+function inOrder(session: string | null, work: () => Promise<Outcome>): Promise<Outcome> {
+  if (session === null) return work();
+  const result = latest.get(session)?.then(work, work) ?? work();
+  latest.set(session, result);
+  return result.finally(() => latest.get(session) === result && latest.delete(session));
+}
+
 async function answer(request: BuiltinRequest, response: ServerResponse): Promise<void> {
   const abort = new AbortController();
   clientLeft(response).addEventListener("abort", () => abort.abort());
   const write = (line: BuiltinLine): boolean => response.write(`${JSON.stringify(line)}\n`);
-  const outcome = await runTurn(request, abort, write).catch((error: unknown) => {
+  const outcome = await inOrder(request.session, () => runTurn(request, abort, write)).catch((error: unknown) => {
     if (error instanceof RockpoolError) return endedBy(error);
     throw error;
   });
