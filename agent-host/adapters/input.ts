@@ -58,19 +58,20 @@ export function asOneText(messages: ChatMessage[]): string {
   );
 }
 
-export function foldMessages(
-  messages: ChatMessage[],
-  shape: BackendDefinition["chat_messages"],
-): ChatMessage[] {
-  if (shape === "any") return messages;
-  const system = shape === "system_and_user" ? instructionsOf(messages) : "";
-  const text = asOneText(system ? messages.filter((message) => !isInstruction(message)) : messages);
+/** The images follow the text, in which a marker stands for each. */
+function asOneMessage(messages: ChatMessage[]): ChatMessage {
+  const [first, second] = messages;
+  if (first?.role === "user" && !second) return first;
+  const text = asOneText(messages);
   const images = messages.flatMap(imagesOf);
-  const user: ChatMessage = {
-    role: "user",
-    content: images.length > 0 ? [{ type: "text", text }, ...images] : text,
-  };
-  return system ? [{ role: "system", content: system }, user] : [user];
+  return { role: "user", content: images.length > 0 ? [{ type: "text", text }, ...images] : text };
+}
+
+export function foldMessages(messages: ChatMessage[], shape: BackendDefinition["chat_messages"]): ChatMessage[] {
+  if (shape === "any") return messages;
+  const system = instructionsOf(messages);
+  if (shape === "user" || !system) return [asOneMessage(messages)];
+  return [{ role: "system", content: system }, asOneMessage(messages.filter((message) => !isInstruction(message)))];
 }
 
 /** For a runtime that takes one text and nothing else. */

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from "node:http";
+import { placeholder } from "../../src/backends/template.ts";
 import { RockpoolError } from "../../src/errors.ts";
 import { randomText } from "../../src/ids.ts";
 import {
@@ -93,10 +94,12 @@ async function relayReply(
   return finishReason;
 }
 
+/** One of `extra_models` goes as it is, since it may choose among the runtime's own agents. */
 function modelFor(instance: Instance, asked: string): string | undefined {
-  const { chat_model } = instance.spec.backend;
+  const { name, chat_model, forward_model_env } = instance.spec.backend;
+  if (forward_model_env) return fillFor(instance, placeholder(forward_model_env));
   if (chat_model === null) return undefined;
-  return chat_model === undefined ? asked : fillFor(instance, chat_model);
+  return asked === name ? (chat_model ?? name) : asked;
 }
 
 /** Any program that serves chat completions. */

@@ -87,10 +87,12 @@ async function answer(request: BuiltinRequest, response: ServerResponse): Promis
   const abort = new AbortController();
   clientLeft(response).addEventListener("abort", () => abort.abort());
   const write = (line: BuiltinLine): boolean => response.write(`${JSON.stringify(line)}\n`);
-  const outcome = await inOrder(request.session, () => runTurn(request, abort, write)).catch((error: unknown) => {
-    if (error instanceof RockpoolError) return endedBy(error);
-    throw error;
-  });
+  const outcome = await inOrder(request.session, () => runTurn(request, abort, write)).catch(
+    (error: unknown) => {
+      if (error instanceof RockpoolError) return endedBy(error);
+      throw error;
+    },
+  );
   write({ type: "end", outcome });
   response.end();
 }

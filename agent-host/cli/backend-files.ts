@@ -28,7 +28,9 @@ function readSeeds(folder: string): Record<string, string> {
   const seeds = Array.from(filesUnder(folder), (path) => {
     bytes += statSync(path).size;
     if (bytes > LIMITS.backendBytes)
-      throw new Error(`${folder} holds more than a backend's ${LIMITS.backendBytes / 1024} kB. Remove some files.`);
+      throw new Error(
+        `${folder} holds more than a backend's ${LIMITS.backendBytes / 1024} kB. Remove some files.`,
+      );
     const text = decodeText(readFileSync(path));
     if (text === null || text.includes("\0"))
       throw new Error(`${path} is not UTF-8 text. Save it as UTF-8, or remove it.`);
@@ -60,7 +62,10 @@ function parseJson(text: string, file: string): unknown {
 export async function readEntries(file: string): Promise<{ entries: Entry[]; isList: boolean }> {
   const json = parseJson(await readFileArgument(file), file);
   const entries: unknown[] = Array.isArray(json) ? json : [json];
-  if (entries.length === 0 || entries.some((entry) => !entry || typeof entry !== "object" || Array.isArray(entry)))
+  if (
+    entries.length === 0 ||
+    entries.some((entry) => !entry || typeof entry !== "object" || Array.isArray(entry))
+  )
     throw new Error(`${file} must hold a backend's definition, or a list of them.`);
   return { entries: entries.map((entry) => withSeeds(entry as Entry, file)), isList: Array.isArray(json) };
 }

@@ -67,7 +67,11 @@ export function addBackendCommands(program: Command): void {
         printJson(answer.definition);
       }),
   );
-  jsonCommand(backends, "add <file>", "add a JSON definition, or a list such as agent-stack's backends.json").action(add);
+  jsonCommand(
+    backends,
+    "add <file>",
+    "add a JSON definition, or a list such as agent-stack's backends.json",
+  ).action(add);
   jsonCommand(backends, "update <name> <file>", "replace a backend's definition").action(update);
   backends
     .command("delete <name>")

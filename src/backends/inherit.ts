@@ -2,10 +2,11 @@ import { RockpoolError } from "../errors.ts";
 import { CATALOGUE } from "./catalogue.ts";
 import { BackendDefinition } from "./definition.ts";
 import { TalkFields } from "./talk.ts";
-import { MESSAGE, placeholder } from "./template.ts";
+import { MESSAGE } from "./template.ts";
 
 const DEFAULTS = BackendDefinition.parse({ name: "defaults" });
-const TALK_FIELDS = Object.keys(TalkFields.shape);
+/** Those that agent-stack does not have. */
+const TALK_FIELDS = Object.keys(TalkFields.shape).filter((field) => field !== "forward_model_env");
 /** agent-stack's choice for every runtime. OpenClaw answers it before it can take a turn. */
 const EARLY_PROBE = "/v1/models";
 
@@ -15,12 +16,7 @@ function isDefault(definition: BackendDefinition, field: string): boolean {
 
 /** These go together, so an entry that sets any of them gets none. */
 function borrowTalk(own: BackendDefinition, shipped: BackendDefinition): Partial<BackendDefinition> {
-  if (!TALK_FIELDS.every((field) => isDefault(own, field))) return {};
-  return {
-    ...TalkFields.parse(shipped),
-    // An entry that has the runtime's own name can pass on names such as openclaw/coder as they are.
-    ...(shipped.chat_model === own.name && { chat_model: undefined }),
-  };
+  return TALK_FIELDS.every((field) => isDefault(own, field)) ? TalkFields.parse(shipped) : {};
 }
 
 /** Fills in what agent-stack's format has no field for. The entry keeps its image, command, port and mount. */
@@ -71,9 +67,5 @@ export function completeDefinition(given: BackendDefinition): BackendDefinition 
   const shipped = CATALOGUE.find(
     ({ definition }) => given.seed_subdir && definition.seed_subdir === given.seed_subdir,
   );
-  const definition = shipped ? borrow(given, shipped.definition) : given;
-  // agent-stack's way to say `chat_model`.
-  return given.forward_model_env === "LLM_MODEL" && given.chat_model === undefined
-    ? { ...definition, chat_model: placeholder("LLM_MODEL") }
-    : definition;
+  return shipped ? borrow(given, shipped.definition) : given;
 }

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { Argument, HeaderToken, UrlPath } from "./fields.ts";
+import { Argument, EnvName, HeaderToken, UrlPath } from "./fields.ts";
 
 const JsonField = z.string().regex(/^[A-Za-z][\w-]{0,63}$/, "must be the name of a JSON field");
 /** Plain text and not a pattern, because a tenant's regular expression could stall a host's daemon. */
@@ -30,7 +30,8 @@ export const TalkFields = z.object({
     .min(1)
     .max(255)
     .nullish()
-    .meta({ description: "The `model` that it is sent, in place of the caller's. Null sends none" }),
+    .meta({ description: "The `model` that it is sent, in place of the backend's name. Null sends none" }),
+  forward_model_env: EnvName.optional().meta({ description: "The `model` is always this variable's value" }),
   chat_messages: z
     .enum(["any", "system_and_user", "user"])
     .default("any")

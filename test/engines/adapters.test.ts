@@ -39,7 +39,12 @@ function adoptionSuite(bench: Bench) {
   test("a pairing outlives the daemon that made it", async () => {
     const { account, host } = await bench.ready(
       {},
-      { adapter: "webhook", cmd: ["node", "-e", PAIRS_ONCE], ready_path: undefined, pairing: { code_after: "Code:" } },
+      {
+        adapter: "webhook",
+        cmd: ["node", "-e", PAIRS_ONCE],
+        ready_path: undefined,
+        pairing: { code_after: "Code:" },
+      },
     );
     const start = await account.ask("When did you start?", { model: "inside" });
     await host.daemon.stop("SIGKILL");

@@ -24,7 +24,10 @@ async function importOpenClaw(bench: Bench) {
 
 function suite(bench: Bench) {
   describe("the real OpenClaw", () => {
-    const isInstalled = requires(existsSync(OPENCLAW_FOLDER), "OpenClaw is not installed. Run `npm run runtimes`.");
+    const isInstalled = requires(
+      existsSync(OPENCLAW_FOLDER),
+      "OpenClaw is not installed. Run `npm run runtimes`.",
+    );
     beforeAll(() => isInstalled && importOpenClaw(bench), 600_000);
 
     // One test, because each start takes half a minute.
@@ -41,7 +44,8 @@ function suite(bench: Bench) {
         },
       });
       const params = { model: "Pip" };
-      const refusals = async () => (await account.api.call("GET /api/audit")).events.map(({ detail }) => detail);
+      const refusals = async () =>
+        (await account.api.call("GET /api/audit")).events.map(({ detail }) => detail);
       let turns = 0;
       /** Gives all that the model was shown. */
       async function say(text: string, user?: string) {
@@ -90,6 +94,12 @@ function suite(bench: Bench) {
       await expect.poll(() => stateOf(account, "Pip")).toBe("paused");
       expect(provider.calls).toHaveLength(turns);
       expect(await refusals()).toEqual([]);
+
+      // An attempt would have shown: its own web tool goes by way of the gateway.
+      const fetchPage = { id: "web_fetch", args: { url: "https://other.test/" } };
+      void provider.hold().then((call) => call.toolCall("tool_call", fetchPage).finish());
+      await account.ask("Read that page", { model: "Pip" });
+      await expect.poll(refusals).toMatchObject([{ destination: "other.test:443" }]);
     }, 900_000);
   });
 }

@@ -12,18 +12,27 @@ import { useWorld } from "../support/world.ts";
 const world = useWorld();
 
 function send(account: Account, model: string, content: string, fields = {}) {
-  return account.send("POST /v1/chat/completions", { model, messages: [{ role: "user", content }], ...fields });
+  return account.send("POST /v1/chat/completions", {
+    model,
+    messages: [{ role: "user", content }],
+    ...fields,
+  });
 }
 
 describe("openai", () => {
   test("sends the model and the session as the backend says", async () => {
     const { account } = await world.ready();
-    await addBackend(account, { chat_model: "fixed", session_header: "X-Chat" });
+    await addBackend(account, { chat_model: "fixed", session_header: "X-Chat", extra_models: ["custom/b"] });
     await addBackend(account, { name: "forwarded", forward_model_env: "LLM_MODEL", session_field: "thread" });
     const session = expect.stringMatching(/^[0-9a-f]{32}$/);
 
     const fixed = await inspectRunner(account, { user: "ada" });
-    expect([fixed.body.model, fixed.body.user, fixed.headers["x-chat"]]).toEqual(["fixed", undefined, session]);
+    expect([fixed.body.model, fixed.body.user, fixed.headers["x-chat"]]).toEqual([
+      "fixed",
+      undefined,
+      session,
+    ]);
+    expect((await inspectRunner(account, { model: "custom/b" })).body.model).toBe("custom/b");
     const { body } = await inspectRunner(account, { model: "forwarded", user: "ada" });
     expect([body.model, body.user, body.thread]).toEqual(["mock-1", undefined, session]);
   });
@@ -47,7 +56,9 @@ describe("webhook", () => {
     await addStandIn(account, "zeroclaw", { name: "no-token", pairing: { ...pairing, token_field: "key" } });
     await addStandIn(account, "zeroclaw", { name: "no-code", pairing: { code_after: "PIN:" } });
     await addStandIn(account, "zeroclaw", { name: "no-reply", reply_field: "text" });
-    const answers = await Promise.all(["no-token", "no-code", "no-reply"].map((name) => send(account, name, "Hi")));
+    const answers = await Promise.all(
+      ["no-token", "no-code", "no-reply"].map((name) => send(account, name, "Hi")),
+    );
     expect(answers.map(({ error }) => error.message)).toEqual([
       expect.stringContaining("gave no `key` at /pair"),
       expect.stringContaining('printed no code after "PIN:"'),
@@ -88,7 +99,8 @@ describe("command", () => {
       expect((await addScript(account, "", { message_cmd })).error.param).toBe("message_cmd");
 
     await addStandIn(account, "nullclaw");
-    const refusal = async (text: string, fields = {}) => (await send(account, "nullclaw", text, fields)).error;
+    const refusal = async (text: string, fields = {}) =>
+      (await send(account, "nullclaw", text, fields)).error;
     expect((await refusal("a\0b")).message).toContain("NUL");
     expect((await refusal(" \n")).message).toContain("empty");
     expect((await refusal("Hi", { response_format: { type: "json_object" } })).param).toBe("response_format");
@@ -102,9 +114,9 @@ describe("command", () => {
     const { account, host } = await world.ready();
     await addScript(account, "eval(process.argv[1])");
     const failure = async (source: string) => (await send(account, "script", source)).error;
-    expect((await failure("console.error('Bad key', process.env.LLM_API_KEY); process.exit(2)")).message).toMatch(
-      /exited with code 2: Bad key \[token\]$/,
-    );
+    expect(
+      (await failure("console.error('Bad key', process.env.LLM_API_KEY); process.exit(2)")).message,
+    ).toMatch(/exited with code 2: Bad key \[token\]$/);
     expect((await failure(`console.log('{"error":"No quota"}'); process.exitCode = 1`)).message).toMatch(
       /exited with code 1: No quota$/,
     );
@@ -114,13 +126,16 @@ describe("command", () => {
     await addStandIn(account, "nullclaw");
     await account.ask("Hi", { model: "nullclaw" });
     rmSync(join(host.homeOf((await account.agent("nullclaw")).id), "config.json"));
-    expect((await send(account, "nullclaw", "Hi")).error.message).toMatch(/printed no reply: .*no configuration/);
+    expect((await send(account, "nullclaw", "Hi")).error.message).toMatch(
+      /printed no reply: .*no configuration/,
+    );
   });
 
   test("ends a cancelled command with its runner", async () => {
     const { account, host } = await world.ready();
     await addScript(account, "eval(process.argv[1])");
-    const hang = "fs.writeFileSync('new', String(process.pid)); fs.renameSync('new', 'pid'); setInterval(Date, 1e3)";
+    const hang =
+      "fs.writeFileSync('new', String(process.pid)); fs.renameSync('new', 'pid'); setInterval(Date, 1e3)";
     const id = await account.submit(hang, { agent: "script" });
     const file = join(host.homeOf((await account.agent("script")).id), "pid");
     await expect.poll(() => existsSync(file)).toBe(true);
@@ -167,7 +182,8 @@ describe("the Claude Agent SDK's program", () => {
       { type: "end", status: "completed" },
     ]);
 
-    const optionsFor = async (user: string) => JSON.parse(await account.ask("Scripted", { model: "coder", user }));
+    const optionsFor = async (user: string) =>
+      JSON.parse(await account.ask("Scripted", { model: "coder", user }));
     const { sessionId } = await optionsFor("ada");
     expect(sessionId).toMatch(/^\w{8}-\w{4}-4\w{3}-8\w{3}-\w{12}$/);
     expect((await optionsFor("ada")).resume).toBe(sessionId);

@@ -22,7 +22,11 @@ describe.each(["hermes", "nanobot", "zeroclaw", "picoclaw", "nullclaw", "microcl
     await account.api.call("POST /api/agents", { body: { name, backend: name, ...agent } });
     provider.answer = (call) => call.text(`Reply ${provider.calls.length}`).finish();
     const send = (content, fields = {}) =>
-      account.send("POST /v1/chat/completions", { model: name, messages: [{ role: "user", content }], ...fields });
+      account.send("POST /v1/chat/completions", {
+        model: name,
+        messages: [{ role: "user", content }],
+        ...fields,
+      });
     /** Gives all that the model was shown. */
     async function say(content, fields = {}) {
       const { json, text } = await send(content, fields);
@@ -71,6 +75,9 @@ describe.each(["hermes", "nanobot", "zeroclaw", "picoclaw", "nullclaw", "microcl
     if (shipped(name).accepts.includes("images")) {
       await say(picture);
       expect(provider.calls.at(-1).body.messages.at(-1).content).toEqual(picture);
+      const earlier = [{ role: "user", content: picture }, { role: "assistant", content: "A cat" }];
+      await say("", { messages: [...earlier, { role: "user", content: "Sure?" }] });
+      expect(provider.calls.at(-1).body.messages.at(-1).content).toContainEqual(IMAGE);
     } else {
       expect(await send(picture)).toMatchObject({
         status: 400,

@@ -22,7 +22,11 @@ async function definitionOf(account: Account, name: string) {
 /** Its one file of configuration, as a runner gets it. */
 function configOf(backend) {
   const place = { home: "/home", port: backend.internal_port, gateway: "http://gateway", isIsolated: true };
-  const [{ path, content }] = backendFiles({ backend, model: "m", context_tokens: 99_000 }, place, "t").forced;
+  const [{ path, content }] = backendFiles(
+    { backend, model: "m", context_tokens: 99_000 },
+    place,
+    "t",
+  ).forced;
   return { json: JSON.parse, toml: parseToml, yaml: parseYaml }[path.split(".").at(-1)](content);
 }
 
@@ -53,7 +57,11 @@ describe("an entry of agent-stack's", () => {
   test("takes a shipped backend's place, and borrows its files for its own mount and port", async () => {
     const account = await world.signUp();
     const extra_env = { DO_NOT_TRACK: "yes" };
-    const body = agentStackEntry("openclaw", { seed_subdir: "openclaw-home", extra_env, cmd: ["node", "x.mjs"] });
+    const body = agentStackEntry("openclaw", {
+      seed_subdir: "openclaw-home",
+      extra_env,
+      cmd: ["node", "x.mjs"],
+    });
     await account.api.call("POST /api/backends", { body });
     const stored = await definitionOf(account, "openclaw");
     expect(stored).toMatchObject({
@@ -61,12 +69,12 @@ describe("an entry of agent-stack's", () => {
       cmd: body.cmd,
       default_idle_seconds: 900,
       ready_path: "/readyz",
+      chat_model: "openclaw/main",
       history: "backend",
       workspace: "workspace",
       memory_mb: shipped("openclaw").memory_mb,
       extra_env: { OPENCLAW_STATE_DIR: "/srv/state", DO_NOT_TRACK: "yes" },
     });
-    expect(stored.chat_model).toBeUndefined();
     expect(configOf(stored)).toMatchObject({
       gateway: { port: 17_000 },
       agents: { defaults: { workspace: "/srv/state/workspace" } },
@@ -91,8 +99,14 @@ describe("an entry of agent-stack's", () => {
   });
 
   test.each([
-    ["hermes", { seed_subdir: "hermes-home", cmd: ["gateway", "run"], templated_files: ["config.yaml", ".env"] }],
-    ["nanobot", { seed_subdir: "nanobot-home", mount_target: "/app/.nanobot", forward_model_env: "LLM_MODEL" }],
+    [
+      "hermes",
+      { seed_subdir: "hermes-home", cmd: ["gateway", "run"], templated_files: ["config.yaml", ".env"] },
+    ],
+    [
+      "nanobot",
+      { seed_subdir: "nanobot-home", mount_target: "/app/.nanobot", forward_model_env: "LLM_MODEL" },
+    ],
   ])("for %s answers, and keeps a session", async (runtime, fields) => {
     const { account, provider } = await world.ready();
     const name = `${runtime}-agent`;
@@ -113,8 +127,17 @@ describe("rockpool backends", () => {
       writeFileSync(join(cwd, path), content);
     };
     for (const [path, content] of Object.entries(files)) write(path, content);
-    const env = { ROCKPOOL_HOME: scratchFolder("cli"), ROCKPOOL_URL: world.url, ROCKPOOL_API_KEY: account.key };
-    return { account, cwd, write, run: (...args: string[]) => runRockpool(["backends", ...args], { env, cwd }) };
+    const env = {
+      ROCKPOOL_HOME: scratchFolder("cli"),
+      ROCKPOOL_URL: world.url,
+      ROCKPOOL_API_KEY: account.key,
+    };
+    return {
+      account,
+      cwd,
+      write,
+      run: (...args: string[]) => runRockpool(["backends", ...args], { env, cwd }),
+    };
   }
 
   test("adds a whole file with the seeds beside it, and names an entry that is wrong", async () => {
@@ -135,7 +158,9 @@ describe("rockpool backends", () => {
     expect(await run("add", "stack/backends.json")).toMatchObject({
       code: 1,
       stdout: "Added notes.\nAdded hermes-agent.\nAdded climber.\n",
-      stderr: expect.stringMatching(/Left out .*link.*Entry 2 \(broken\): .*internal_port.*1 of 4 were not added/s),
+      stderr: expect.stringMatching(
+        /Left out .*link.*Entry 2 \(broken\): .*internal_port.*1 of 4 were not added/s,
+      ),
     });
     const seedsOf = async (name: string) => (await definitionOf(account, name)).seed_files;
     expect(await seedsOf("notes")).toEqual({ ".env": "A=1\n", "skills/a/SKILL.md": "Skill ✓" });
@@ -145,7 +170,9 @@ describe("rockpool backends", () => {
     write("stack/seeds/notes-home/.env", "A=2\n");
     expect((await run("update", "notes", "stack/backends.json")).stdout).toBe("Updated notes.\n");
     expect((await seedsOf("notes"))[".env"]).toBe("A=2\n");
-    expect((await run("update", "absent", "stack/backends.json")).stderr).toContain('no entry named "absent"');
+    expect((await run("update", "absent", "stack/backends.json")).stderr).toContain(
+      'no entry named "absent"',
+    );
   });
 
   test.each([
@@ -157,7 +184,10 @@ describe("rockpool backends", () => {
   ])("refuses a bad file: %#", async (files, message) => {
     const entry = agentStackEntry("notes", { seed_subdir: "home" });
     const { run } = await checkout({ "backends.json": JSON.stringify([entry]), ...files });
-    expect(await run("add", "backends.json")).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });
+    expect(await run("add", "backends.json")).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(message),
+    });
   });
 
   test("says which are tested, and shows a definition that can be added back", async () => {

@@ -12,7 +12,13 @@ export function shipped(name: string) {
 /** A definition as it is, but for running a stand-in in place of its image's program. */
 export function withStandIn(runtime: string, definition = shipped(runtime)) {
   const { image: _image, shipped_dockerfile: _dockerfile, ...rest } = definition;
-  const program = [process.execPath, standInPath("main.mjs"), runtime, rest.mount_target, placeInside(rest).home];
+  const program = [
+    process.execPath,
+    standInPath("main.mjs"),
+    runtime,
+    rest.mount_target,
+    placeInside(rest).home,
+  ];
   return rest.adapter === "command"
     ? { ...rest, message_cmd: [...program, ...rest.message_cmd.slice(1)] }
     : { ...rest, entrypoint: program };

@@ -40,6 +40,8 @@ const CONFIG = {
       heartbeat: { every: "0m" },
     },
   },
+  // A runner cannot look up names. The gateway's proxy does, and checks the address that it finds.
+  tools: { web: { fetch: { useTrustedEnvProxy: true } } },
   // The gateway serves no embeddings, so memory is searched by keyword.
   memory: { search: { provider: "none" } },
   // Dreaming and the skill workshop call the model on schedules of their own.
@@ -78,5 +80,6 @@ export const openclaw = ship({
   api_key_env: "OPENCLAW_GATEWAY_TOKEN",
   memory_mb: 2_048,
   history: "backend",
-  chat_model: "openclaw",
+  // It refuses a bare "openclaw" once its configuration has several agents.
+  chat_model: "openclaw/main",
 });

@@ -19,7 +19,13 @@ export async function* query({ prompt, options }) {
       headers: { authorization: `Bearer ${env.ANTHROPIC_AUTH_TOKEN}` },
       body: "{}",
     });
-    yield { type: "result", subtype: "success", is_error: true, api_error_status: status, result: "API error" };
+    yield {
+      type: "result",
+      subtype: "success",
+      is_error: true,
+      api_error_status: status,
+      result: "API error",
+    };
     throw new Error("Claude Code returned an error result");
   }
   if (sessionId) sessions.add(sessionId);

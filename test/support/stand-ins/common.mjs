@@ -50,7 +50,10 @@ export function serve(host, port, routes) {
     if (!route) return reply(response, 404, { error: "No such route" });
     const raw = await text(request);
     try {
-      await route({ url: request.url, headers: request.headers, raw, body: raw && JSON.parse(raw) }, response);
+      await route(
+        { url: request.url, headers: request.headers, raw, body: raw && JSON.parse(raw) },
+        response,
+      );
     } catch (error) {
       reply(response, 500, { error: error.message });
     }

@@ -9,7 +9,8 @@ const { env } = process;
 const healthy = (_, response) => reply(response, 200, { status: "ok" });
 
 function stream(response, content, before = "") {
-  const chunk = (delta, finish_reason) => `data: ${JSON.stringify({ choices: [{ delta, finish_reason }] })}\n\n`;
+  const chunk = (delta, finish_reason) =>
+    `data: ${JSON.stringify({ choices: [{ delta, finish_reason }] })}\n\n`;
   response.writeHead(200, { "content-type": "text/event-stream" });
   response.end(`${before}${chunk({ content }, null)}${chunk({}, "stop")}data: [DONE]\n\n`);
 }
@@ -66,7 +67,9 @@ export function zeroclaw() {
   check(config.schema_version === 3 && config.gateway.require_pairing, "Bad configuration");
   let code = String(Math.random()).slice(2, 8);
   let token;
-  console.log(`  🔐 PAIRING REQUIRED\n     │  ${code}  │\n     POST /pair with header X-Pairing-Code: ${code}`);
+  console.log(
+    `  🔐 PAIRING REQUIRED\n     │  ${code}  │\n     POST /pair with header X-Pairing-Code: ${code}`,
+  );
   serve(config.gateway.host, config.gateway.port, {
     "GET /health": healthy,
     "POST /pair"({ headers }, response) {
