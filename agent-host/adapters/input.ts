@@ -67,11 +67,17 @@ function asOneMessage(messages: ChatMessage[]): ChatMessage {
   return { role: "user", content: images.length > 0 ? [{ type: "text", text }, ...images] : text };
 }
 
-export function foldMessages(messages: ChatMessage[], shape: BackendDefinition["chat_messages"]): ChatMessage[] {
+export function foldMessages(
+  messages: ChatMessage[],
+  shape: BackendDefinition["chat_messages"],
+): ChatMessage[] {
   if (shape === "any") return messages;
   const system = instructionsOf(messages);
   if (shape === "user" || !system) return [asOneMessage(messages)];
-  return [{ role: "system", content: system }, asOneMessage(messages.filter((message) => !isInstruction(message)))];
+  return [
+    { role: "system", content: system },
+    asOneMessage(messages.filter((message) => !isInstruction(message))),
+  ];
 }
 
 /** For a runtime that takes one text and nothing else. */

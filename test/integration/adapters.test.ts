@@ -75,7 +75,10 @@ describe.each(["hermes", "nanobot", "zeroclaw", "picoclaw", "nullclaw", "microcl
     if (shipped(name).accepts.includes("images")) {
       await say(picture);
       expect(provider.calls.at(-1).body.messages.at(-1).content).toEqual(picture);
-      const earlier = [{ role: "user", content: picture }, { role: "assistant", content: "A cat" }];
+      const earlier = [
+        { role: "user", content: picture },
+        { role: "assistant", content: "A cat" },
+      ];
       await say("", { messages: [...earlier, { role: "user", content: "Sure?" }] });
       expect(provider.calls.at(-1).body.messages.at(-1).content).toContainEqual(IMAGE);
     } else {

@@ -133,7 +133,7 @@ test("an unknown model or backend lists the choices", async () => {
     },
   });
   expect((await account.send("POST /api/agents", { name: "a", backend: "x" })).error.message).toContain(
-    "Choose one of: builtin.",
+    "Choose one of: builtin, openclaw",
   );
 });
 

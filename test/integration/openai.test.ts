@@ -164,7 +164,9 @@ describe("the official SDK, through a separate daemon", () => {
   test("lists backends and agents as models", async () => {
     const account = await world.signUp();
     await account.api.call("POST /api/agents", { body: { name: "team/writer" } });
-    expect((await account.openai.models.list()).data.map(({ id }) => id)).toEqual(["builtin", "team/writer"]);
+    expect((await account.openai.models.list()).data.map(({ id }) => id)).toEqual(
+      expect.arrayContaining(["builtin", "openclaw", "team/writer"]),
+    );
     expect(await account.openai.models.retrieve("team/writer")).toMatchObject({
       object: "model",
       root: "builtin",

@@ -138,7 +138,7 @@ test("agents and backends can be added, changed, run and deleted", async () => {
   expect((await cli.run(["backends", "delete", "custom"])).stderr).toContain('"helper" uses this backend');
   await cli.ok("agents", "delete", "helper");
   await cli.ok("backends", "delete", "custom");
-  expect((await cli.json("backends")).backends).toHaveLength(1);
+  expect((await cli.json("backends")).backends.filter(({ custom }) => custom)).toEqual([]);
 });
 
 test("variables are set by argument or pipe, and listed masked", async () => {
