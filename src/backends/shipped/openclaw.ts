@@ -78,7 +78,8 @@ export const openclaw = ship({
   ready_path: "/readyz",
   startup_timeout_seconds: 420,
   api_key_env: "OPENCLAW_GATEWAY_TOKEN",
-  memory_mb: 2_048,
+  // It peaks near 1.2 GB, and a 2 GB machine must be able to grant this.
+  memory_mb: 1_536,
   history: "backend",
   // It refuses a bare "openclaw" once its configuration has several agents.
   chat_model: "openclaw/main",

@@ -1,7 +1,7 @@
 // The adapters that depend on an engine: one runs commands in the runner, and one pairs with a runner that is adopted.
 import { expect, test } from "vitest";
-import { MESSAGE } from "../../src/backends/template.ts";
-import { type Bench, onEngine } from "./support/engine-world.ts";
+import { MESSAGE } from "../../../src/backends/template.ts";
+import type { Bench } from "./engine-world.ts";
 
 const REPORT = `console.log("Banner\\n> " + JSON.stringify([process.argv[1], process.getuid(), process.env.LLM_MODEL]))`;
 
@@ -15,7 +15,7 @@ http.createServer((request, response) => {
   response.writeHead(isAllowed ? 200 : 401).end(JSON.stringify({ token: "paired", response: String(performance.timeOrigin) }));
 }).listen(process.env.PORT)`;
 
-function commandSuite(bench: Bench) {
+export function commandSuite(bench: Bench) {
   test("a command gets its message whole, with the runner's variables and not as root, also after a pause", async () => {
     const { account } = await bench.ready(
       { config: "pause_seconds = 1" },
@@ -35,7 +35,7 @@ function commandSuite(bench: Bench) {
   });
 }
 
-function adoptionSuite(bench: Bench) {
+export function adoptionSuite(bench: Bench) {
   test("a pairing outlives the daemon that made it", async () => {
     const { account, host } = await bench.ready(
       {},
@@ -52,6 +52,3 @@ function adoptionSuite(bench: Bench) {
     expect(await account.ask("And now?", { model: "inside" })).toBe(start);
   });
 }
-
-onEngine({ engine: "sandbox" }, commandSuite);
-onEngine({ engine: "docker" }, commandSuite, adoptionSuite);
