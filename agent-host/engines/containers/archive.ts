@@ -1,6 +1,5 @@
-import { createReadStream, statSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import type { Readable } from "node:stream";
-import { pipeline } from "node:stream/promises";
 import { readAtMost } from "../../../src/text/bytes.ts";
 
 const SMALL_FILE_BYTES = 1024 * 1024;
@@ -9,20 +8,13 @@ type Entry = { name: string } & ({ text: string } | { copyOf: string } | { isFol
 
 export async function packArchive(entries: Entry[]): Promise<Readable> {
   const archive = (await import("tar-stream")).default.pack();
-  async function fill(): Promise<void> {
-    for (const entry of entries) {
-      const header = { name: entry.name, mode: 0o755 };
-      if ("text" in entry) archive.entry(header, entry.text);
-      else if ("isFolder" in entry) archive.entry({ ...header, type: "directory" });
-      else
-        await pipeline(
-          createReadStream(entry.copyOf),
-          archive.entry({ ...header, size: statSync(entry.copyOf).size }),
-        );
-    }
-    archive.finalize();
+  for (const entry of entries) {
+    const header = { name: entry.name, mode: 0o755 };
+    if ("isFolder" in entry) archive.entry({ ...header, type: "directory" });
+    // One large buffer goes back to the system when it is freed. A stream's many small ones stay in the process.
+    else archive.entry(header, "text" in entry ? entry.text : await readFile(entry.copyOf));
   }
-  fill().catch((error: Error) => archive.destroy(error));
+  archive.finalize();
   return archive;
 }
 
