@@ -15,7 +15,7 @@ const INSIDE_PROGRAM = readFileSync(new URL("inside-program.mjs", import.meta.ur
 
 /** Node, the user `node` (1234:1235), and no shell. */
 export const NODE_IMAGE = "localhost/test-node:1";
-export const DAEMON_UID = 4321;
+const DAEMON_UID = 4321;
 
 interface Setting {
   engine: keyof typeof PROGRAMS;

@@ -30,8 +30,8 @@ const NAMES = {
 
 export function layOutNetwork() {
   for (const address of [PUBLIC_SERVER, LAN_SERVER])
-    inNamespace("ip", "route", "add", "local", address, "dev", "lo");
-  inNamespace("ip", "address", "add", `${OWN_ADDRESS}/32`, "dev", "lo");
+    inNamespace("ip", "route", "replace", "local", address, "dev", "lo");
+  inNamespace("ip", "address", "replace", `${OWN_ADDRESS}/32`, "dev", "lo");
   const hosts = join(scratchFolder("names"), "hosts");
   writeFileSync(
     hosts,

@@ -10,13 +10,15 @@ import {
   readFileSync,
   writeFileSync,
 } from "node:fs";
+import { freemem } from "node:os";
 import { dirname, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
 import Docker from "dockerode";
 import { randomText } from "../../../src/ids.ts";
-import { IN_NAMESPACE } from "./namespace.ts";
+import { IN_NAMESPACE, inNamespace } from "./namespace.ts";
 
+const ROOM_FOR_IMAGES_BYTES = 8 * 2 ** 30;
 const PODMAN_SETTINGS = `[containers]
 default_ulimits = ["nofile=4096:4096", "nproc=4096:4096"]
 [engine]
@@ -71,6 +73,8 @@ export function makeNodeRoot(parent: string) {
 export async function startPrivateEngine(flavour: string, parent: string) {
   if (!IN_NAMESPACE) throw new Error("An engine may be started only in a test's own namespace.");
   const folder = mkdtempSync(join(parent, `${flavour}-`));
+  // Unmounting a container's root flushes the whole disk under it, which can take a minute after an import.
+  if (freemem() > ROOM_FOR_IMAGES_BYTES) inNamespace("mount", "-t", "tmpfs", "tmpfs", folder);
   const socket = `/run/test-${flavour}.sock`;
   const cgroup = `rockpool-test-${randomText(8)}`;
   const { program, args, env } = commandFor(flavour, folder, socket, cgroup);
