@@ -1,8 +1,8 @@
 import { useMutation } from "@tanstack/react-query";
-import { ArrowDown } from "lucide-react";
 import { type ReactNode, type Ref, useImperativeHandle } from "react";
 import type { Message } from "../../src/api/conversations.ts";
-import { Button, IconButton } from "../ui/button.tsx";
+import { Button } from "../ui/button.tsx";
+import { JumpToLatest } from "../ui/jump-to-latest.tsx";
 import { ErrorNotice, Notice } from "../ui/notice.tsx";
 import { ScrollBox } from "../ui/scroll-box.tsx";
 import { useFollowScroll } from "../ui/use-follow-scroll.ts";
@@ -81,15 +81,7 @@ export function TranscriptView(props: TranscriptViewProps): ReactNode {
           )}
         </div>
       </ScrollBox>
-      {!following && (
-        <IconButton
-          label="Jump to latest"
-          icon={ArrowDown}
-          variant="secondary"
-          onClick={follow}
-          className="absolute bottom-3 left-1/2 -translate-x-1/2 rounded-full! shadow-float"
-        />
-      )}
+      {!following && <JumpToLatest onClick={follow} />}
     </div>
   );
 }

@@ -1,10 +1,9 @@
-import { ArrowDown } from "lucide-react";
 import { memo, type NamedExoticComponent, type ReactNode } from "react";
 import type { Agent } from "../../src/api/agents.ts";
 import type { Host } from "../../src/api/hosts.ts";
-import { IconButton } from "../ui/button.tsx";
 import { classes } from "../ui/classes.ts";
 import { CopyButton } from "../ui/copy-button.tsx";
+import { JumpToLatest } from "../ui/jump-to-latest.tsx";
 import { ErrorNotice, Notice } from "../ui/notice.tsx";
 import { ScrollBox } from "../ui/scroll-box.tsx";
 import { useFollowScroll } from "../ui/use-follow-scroll.ts";
@@ -71,15 +70,7 @@ export function LogsPanel({ agent, host }: { agent: Agent; host: Host | undefine
             )}
           </div>
         </ScrollBox>
-        {!following && (
-          <IconButton
-            label="Jump to latest"
-            icon={ArrowDown}
-            variant="secondary"
-            onClick={follow}
-            className="absolute bottom-3 left-1/2 -translate-x-1/2 rounded-full! shadow-float"
-          />
-        )}
+        {!following && <JumpToLatest onClick={follow} />}
       </div>
     </div>
   );

@@ -1,6 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { once } from "node:events";
-import { setPriority } from "node:os";
 import { dirname } from "node:path";
 import type { Writable } from "node:stream";
 import { gatewayPortFor, RELAY_VARIABLE, type RelaySettings } from "../../relay/contract.ts";
@@ -18,7 +17,7 @@ import { impliedMounts, NODE_INSIDE, objection } from "./view.ts";
 import { watchLimits } from "./watch.ts";
 
 const PATH = [dirname(NODE_INSIDE), "/usr/local/bin", "/usr/bin", "/bin"].join(":");
-const LOW_PRIORITY = 10;
+const AT_LOW_PRIORITY = ["nice", "-n", "10"];
 const PAUSE_PASSES = 20;
 /** Joins each cgroup named before `--`, then becomes the rest, so that nothing runs outside the limits. */
 const JOIN_THEN_RUN = 'while [ "$1" != -- ]; do echo $$ > "$1" || exit 126; shift; done; shift; exec "$@"';
@@ -116,7 +115,16 @@ async function start(launch: Launch, programs: string, cgroupName: string): Prom
   const cgroup = Cgroup.create(cgroupName, limits);
   const child = spawn(
     "/bin/sh",
-    ["-c", JOIN_THEN_RUN, "sandbox", ...(cgroup?.entrances ?? []), "--", ...bwrap, ...relay],
+    [
+      "-c",
+      JOIN_THEN_RUN,
+      "sandbox",
+      ...(cgroup?.entrances ?? []),
+      "--",
+      ...(cgroup ? [] : AT_LOW_PRIORITY),
+      ...bwrap,
+      ...relay,
+    ],
     {
       env: { PATH: process.env.PATH, [RELAY_VARIABLE]: JSON.stringify(settings) },
       detached: true,
@@ -128,7 +136,6 @@ async function start(launch: Launch, programs: string, cgroupName: string): Prom
     await cgroup?.remove();
     throw error;
   }
-  if (!cgroup) setPriority(child.pid, LOW_PRIORITY);
   for (const [name, text] of Object.entries(etcFiles(place.home)))
     (child.stdio.at(ETC_FILES[name as keyof typeof ETC_FILES]) as Writable).on("error", () => {}).end(text);
 

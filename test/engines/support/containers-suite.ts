@@ -116,13 +116,20 @@ export function containersSuite(bench: Bench) {
       await expect.poll(() => containersOf(changed)).toEqual({});
       expect(await startOf(account, "changed")).not.toBe(changedStart);
 
+      // One with a turn in progress must not carry on with it.
+      const endless = JSON.stringify({ source: '() => new Promise(() => console.log("Working"))' });
+      await account.submit(endless, { agent: "changed" });
+      await expect
+        .poll(async () => (await account.send("GET /api/runners/changed/logs")).text)
+        .toContain("Working");
       expect(await host.daemon.stop("SIGTERM")).toBe(0);
+      expect(await containersOf(changed)).toEqual({});
       expect((await (await containersOf(kept)).runner.inspect()).State.Paused).toBe(true);
       await host.start();
       expect(await inside(account, askModel)).toEqual([start, "echo: Hi"]);
 
       await host.daemon.stop("SIGTERM");
-      expect((await host.run("host", "clean")).stdout).toContain("Removed the containers of 2 runners");
+      expect((await host.run("host", "clean")).stdout).toContain("Removed the containers of 1 runner.");
       expect(await containersOf(kept)).toEqual({});
       for (const bystander of bystanders) expect((await bystander.inspect()).State.Status).toBe("running");
     });

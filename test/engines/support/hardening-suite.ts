@@ -7,6 +7,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from "node:fs";
+import { getPriority } from "node:os";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -104,7 +105,8 @@ export function hardeningSuite(bench: Bench) {
         return { share: usedMs() / (performance.now() - began), priority: load("os").getPriority() };
       });
       // A busy machine can only lower the share.
-      if (bench.engine === "sandbox" && bench.isUnprivileged) expect(priority).toBe(10);
+      if (bench.engine === "sandbox" && bench.isUnprivileged)
+        expect(priority).toBe(Math.min(19, getPriority() + 10));
       else expect(share).toBeLessThan(0.3);
     });
 
