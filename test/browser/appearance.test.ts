@@ -48,7 +48,12 @@ async function inspect(page, name: string, screens = Object.keys(SCREENS)) {
     for (const colorScheme of ["dark", "light"]) {
       const look = `${name}-${screen}-${colorScheme}`;
       await page.emulateMedia({ colorScheme });
-      await screenshot(page, look);
+      // These are for a person to look at. In CI, two frames give the page the same time to follow the change.
+      if (process.env.CI)
+        await page.evaluate(
+          () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))),
+        );
+      else await screenshot(page, look);
       expect.soft(await page.evaluate(findOverflow), look).toEqual([]);
       const axe = new AxeBuilder({ page }).setLegacyMode().options({ resultTypes: ["violations"] });
       // A theme changes only colours.

@@ -10,10 +10,16 @@ async function administer(statement: string) {
   await client.query(statement).finally(() => client.end());
 }
 
+/** Puts an empty, migrated PGlite in a data folder. To create one takes several seconds. */
+export function withPglite(dataFolder: string) {
+  cpSync(join(inject("scratch"), "template"), join(dataFolder, "postgres"), { recursive: true });
+  return dataFolder;
+}
+
 /** A new database on the server at TEST_DATABASE_URL. With none, a migrated PGlite in `dataFolder`, and no URL. */
 export async function newDatabase(dataFolder: string): Promise<{ url?: string; drop(): Promise<void> }> {
   if (!process.env.TEST_DATABASE_URL) {
-    cpSync(join(inject("scratch"), "template"), join(dataFolder, "postgres"), { recursive: true });
+    withPglite(dataFolder);
     return { drop: async () => {} };
   }
   const name = `rockpool_test_${randomText(12)}`;

@@ -1,9 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
+import { createHostKey, publicKeyOf } from "../../agent-host/state/host-key.ts";
+import { writeMembership } from "../../agent-host/state/membership.ts";
 import type { Account } from "./account.ts";
 import { type Program, runRockpool, startRockpool } from "./program.ts";
 import { scratchFolder } from "./scratch.ts";
+import { newIdentity, PROTOCOL } from "./scripted-host.ts";
 
 interface HostOptions {
   /** Another way to the control plane, such as a relay. */
@@ -43,8 +46,29 @@ export class TestHost {
     return host;
   }
 
-  static async serve(account: Account, options?: HostOptions) {
-    const host = await TestHost.pair(account, options);
+  /** Does what `host join` does, by the same route, and spares most tests the start of a process. */
+  static async #pairQuickly(
+    account: Account,
+    { url = account.url, name = "test-host", config = "" }: HostOptions,
+  ) {
+    const host = new TestHost();
+    const { token } = await account.api.call("POST /api/hosts/join-tokens");
+    const body = {
+      ...newIdentity().identity,
+      name,
+      token,
+      public_key: publicKeyOf(createHostKey(host.home)),
+    };
+    const { membership } = await account.api.call("POST /host/join", { body, headers: PROTOCOL });
+    writeMembership(host.home, { version: 1, url, ...membership });
+    host.configure(config);
+    return host;
+  }
+
+  static async serve(account: Account, options: HostOptions = {}) {
+    const host = await (options.env
+      ? TestHost.pair(account, options)
+      : TestHost.#pairQuickly(account, options));
     await host.start();
     return host;
   }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT } from "../../scripts/checkout.mjs";
 import { Account, send } from "../support/account.ts";
+import { withPglite } from "../support/database.ts";
 import { Program } from "../support/program.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
@@ -29,7 +30,7 @@ test("npm run dev outlives a failed build, and reloads the Worker, the web app a
 }, async () => {
   const { copy, edit } = copyCheckout();
   const dev = new Program(process.execPath, [join(copy, "scripts", "launch.mjs"), "dev"], {
-    env: { PORT: "0", HOME: copy },
+    env: { PORT: "0", HOME: copy, ROCKPOOL_DATA: withPglite(scratchFolder("data")) },
   });
   const [, url] = await dev.says(/ready at (\S+)\n/);
   const account = await Account.signUp(url);

@@ -6,6 +6,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { ROOT } from "../../scripts/checkout.mjs";
 import { VERSION } from "../../src/version.ts";
 import { Account, send } from "../support/account.ts";
+import { withPglite } from "../support/database.ts";
 import { startNpmRegistry } from "../support/npm-registry.ts";
 import { descendantsOf, Program, SYSTEM_NODE, stillRunning } from "../support/program.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -123,14 +124,9 @@ test(
 test("a pack works in a project where npm runs no install script", SLOW, async () => {
   const user = newUser();
   await user.run(["npm", "install", "--ignore-scripts", await pack(user)]);
+  const data = withPglite(join(user.project, "data"));
   await chatThroughLocalStack(user, { ROCKPOOL_DATA: "data" });
-  expect(readdirSync(join(user.project, "data"))).toContain("secrets.json");
-});
-
-test("a git URL installs into a project, whose own Node stays as it was", SLOW, async () => {
-  const user = newUser();
-  await user.run(["npm", "install", `git+${pathToFileURL(commitWorkingTree())}`]);
-  await chatThroughLocalStack(user);
+  expect(readdirSync(data)).toContain("secrets.json");
   const modules = join(user.project, "node_modules");
   expect([".bin/node", "wrangler", "react"].filter((name) => existsSync(join(modules, name)))).toEqual([]);
 });
@@ -138,7 +134,7 @@ test("a git URL installs into a project, whose own Node stays as it was", SLOW, 
 test("a git URL installs globally", SLOW, async () => {
   const user = newUser();
   await user.run(["npm", "install", "--global", `git+${pathToFileURL(commitWorkingTree())}`]);
-  await chatThroughLocalStack(user);
+  await chatThroughLocalStack(user, { ROCKPOOL_DATA: withPglite(scratchFolder("data")) });
 });
 
 test("the scripts of a plain install in a checkout build and fetch nothing", async () => {

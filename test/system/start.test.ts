@@ -6,7 +6,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { WORKER_FOLDER } from "../../scripts/build.ts";
 import { ROOT } from "../../scripts/checkout.mjs";
 import { Account, send } from "../support/account.ts";
-import { newDatabase } from "../support/database.ts";
+import { newDatabase, withPglite } from "../support/database.ts";
 import { descendantsOf, Program, SYSTEM_NODE, stillRunning } from "../support/program.ts";
 import { startProvider } from "../support/provider.ts";
 import { requires } from "../support/requires.ts";
@@ -64,7 +64,7 @@ test("npm start serves the app, pairs the first account alone, answers as a demo
 test.each(["SIGINT", "SIGKILL"])(
   "a turn that a restart by %s cuts is interrupted, and is not run again",
   async (signal) => {
-    const data = scratchFolder("data");
+    const data = withPglite(scratchFolder("data"));
     const first = await start(data);
     const [account, provider] = [await Account.signUp(first.url), await startProvider()];
     await account.useProvider(provider);
@@ -93,7 +93,7 @@ test.each(["SIGINT", "SIGKILL"])(
 );
 
 test("killing only the stack's own process takes workerd, the daemon and its runners with it", async () => {
-  const data = scratchFolder("data");
+  const data = withPglite(scratchFolder("data"));
   const program = new Program(process.execPath, [LAUNCHER, "start"], {
     env: { PORT: "0", ROCKPOOL_DATA: data },
   });
@@ -108,7 +108,7 @@ test("killing only the stack's own process takes workerd, the daemon and its run
 test("SIGTERM to npm alone stops everything", async () => {
   const npm = new Program("npm", ["start"], {
     cwd: ROOT,
-    env: { PORT: "0", ROCKPOOL_DATA: scratchFolder("data"), npm_config_update_notifier: "false" },
+    env: { PORT: "0", ROCKPOOL_DATA: withPglite(scratchFolder("data")), npm_config_update_notifier: "false" },
   });
   await npm.says(/ready at/);
   const family = descendantsOf(npm.child.pid);
@@ -119,7 +119,7 @@ test("SIGTERM to npm alone stops everything", async () => {
 });
 
 test("two copies run side by side, but not on one port or one folder", async () => {
-  const [dataA, dataB] = [scratchFolder("a"), scratchFolder("b")];
+  const [dataA, dataB] = [withPglite(scratchFolder("a")), withPglite(scratchFolder("b"))];
   const [a, b] = await Promise.all([start(dataA), start(dataB, {}, "--no-host")]);
   const [inA, inB] = await Promise.all([
     Account.signUp(a.url, "ada@example.com"),
