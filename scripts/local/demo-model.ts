@@ -31,7 +31,8 @@ function quote(text: string): string {
 }
 
 function scriptFor({ messages, tools }: ChatInput): Script {
-  const last = messages.at(-1);
+  // OpenClaw follows the user's message with one of its own, in such brackets.
+  const last = messages.findLast(({ content }) => !contentText(content).startsWith("<<<"));
   const text = contentText(last?.content);
   if (last?.role === "tool")
     return { content: `The tool ran for real on your host, and answered:\n\n${quote(text)}` };

@@ -1,5 +1,6 @@
 import { messageOf, RockpoolError } from "../../../src/errors.ts";
 import type { ContainerEngine, EngineOptions } from "../engine.ts";
+import { isUnified } from "../sandbox/cgroup.ts";
 import { type Client, connect, engineMessage, statusOf, whyUnreachable } from "./client.ts";
 import type { Flavour } from "./endpoint.ts";
 import { runHomeHelper } from "./home-helper.ts";
@@ -10,6 +11,12 @@ import { findSurvivors } from "./survivors.ts";
 interface Session {
   client: Client;
   images: Images;
+}
+
+interface EngineInfo {
+  MemoryLimit?: boolean;
+  PidsLimit?: boolean;
+  Rootless?: boolean;
 }
 
 function explain({ flavour, endpoint }: Client, error: unknown): unknown {
@@ -26,8 +33,10 @@ function explain({ flavour, endpoint }: Client, error: unknown): unknown {
 }
 
 async function missingLimits({ docker }: Client): Promise<string[]> {
-  const { MemoryLimit, PidsLimit } = (await docker.info()) as { MemoryLimit?: boolean; PidsLimit?: boolean };
-  if (MemoryLimit && PidsLimit) return [];
+  const { MemoryLimit, PidsLimit, Rootless } = (await docker.info()) as EngineInfo;
+  // Rootless Podman claims the limits on cgroup v1, and then ignores them.
+  const ignoresLimits = Rootless && process.platform === "linux" && !isUnified();
+  if (MemoryLimit && PidsLimit && !ignoresLimits) return [];
   return [
     "It cannot limit memory or processes here. On a Raspberry Pi, add `cgroup_enable=memory` to /boot/firmware/cmdline.txt and reboot. A rootless engine needs cgroup v2.",
   ];

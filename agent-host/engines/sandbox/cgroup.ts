@@ -16,7 +16,8 @@ export interface Limits {
   processes: number;
 }
 
-const isUnified = (): boolean => existsSync(join(MOUNT, "cgroup.controllers"));
+/** Whether the machine has cgroup v2. */
+export const isUnified = (): boolean => existsSync(join(MOUNT, "cgroup.controllers"));
 
 function ownCgroup(controller: string): string {
   const entries = readProcFile("self", "cgroup")
