@@ -9,10 +9,13 @@ export interface StreamTranslator {
   end(tokens: Tokens): string;
 }
 
-/** Lets a runner that speaks one format use a provider that speaks the other. */
+/**
+ * Lets a runner that speaks one format use a provider that speaks the other. Models differ in what they refuse,
+ * so each method takes the runner's request with `model` already set to the provider's name for it.
+ */
 export interface Translation {
   /**
-   * The runner's request in the provider's format. The gateway then sets the model, the output limit and the
+   * The runner's request in the provider's format. The gateway then sets the output limit and the
    * request for usage. Throws `invalid_request` for what has no equivalent and cannot safely be left out.
    */
   request(request: JsonObject): JsonObject;
