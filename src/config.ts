@@ -28,6 +28,10 @@ const Config = z.object({
   HOST_RECONNECT_SECONDS: z.coerce.number().min(0).default(10),
   /** How long an open turn outlives its host's link. */
   HOST_AWAY_SECONDS: z.coerce.number().min(0).default(30),
+  /** How long a stream may take to begin before its call fails over. */
+  MODEL_TIMEOUT_SECONDS: z.coerce.number().min(0.1).max(120).default(60),
+  /** How long a call's reservation outlives the last sign of its Worker. */
+  RESERVATION_SECONDS: z.coerce.number().min(1).max(3_600).default(60),
 
   // Production leaves these off.
   DATABASE_HTTP_ENDPOINT: z.url().optional(),

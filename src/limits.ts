@@ -18,6 +18,10 @@ export const LIMITS = {
   /** Above the `/v1` limit, because a runner adds its instructions and tools to the caller's messages. */
   gatewayBodyBytes: 24 * MIB,
   replyBytes: 16 * MIB,
+  fallbackModels: 8,
+  /** How many times a turn may make the very same model call. */
+  repeatedRequests: 20,
+  pricesPerTenant: 2_000,
   pageItems: 200,
   openTurnsPerTenant: 1_000,
   agentsPerTenant: 1_000,

@@ -2,9 +2,11 @@ import { Hono } from "hono";
 import { cors } from "hono/cors";
 import { agentHandlers } from "./api/agents.ts";
 import { auditHandlers } from "./api/audit.ts";
+import { budgetHandlers } from "./api/budgets.ts";
 import { conversationHandlers } from "./api/conversations.ts";
 import { keyHandlers } from "./api/keys.ts";
 import { serviceHandlers } from "./api/service.ts";
+import { usageHandlers } from "./api/usage.ts";
 import { variableHandlers } from "./api/variables.ts";
 import { authHandlers } from "./auth/handlers.ts";
 import type { AppEnv } from "./env.ts";
@@ -37,6 +39,8 @@ mountRoutes(app, {
   ...pairingHandlers,
   ...installHandlers,
   ...agentHandlers,
+  ...budgetHandlers,
+  ...usageHandlers,
   ...auditHandlers,
   ...conversationHandlers,
   ...turnHandlers,

@@ -1,9 +1,9 @@
 import { createOpenAICompatible } from "@ai-sdk/openai-compatible";
 import type { LanguageModel } from "ai";
 import { errorFromResponse } from "../../src/errors.ts";
+import { GATEWAY_HEADERS } from "../../src/gateway/headers.ts";
 import type { ChatMessage } from "../../src/openai/chat.ts";
 import { StreamWatch } from "../../src/openai/stream-watch.ts";
-import { GATEWAY_HEADERS } from "../../src/protocol/frames.ts";
 import { serverEvent } from "../../src/text/sse.ts";
 import type { History } from "../sessions/session.ts";
 import type { BuiltinRequest } from "./contract.ts";

@@ -21,13 +21,15 @@ export function addAuditCommand(program: Command): void {
     .action(async ({ json, ...query }: JsonOption & { agent?: string; since?: number; limit?: number }) =>
       show(await api().call("GET /api/audit", { query }), { json }, ({ events }) =>
         printTable(
-          events.map(({ created_at, agent, detail: { destination, reason, count } }) => ({
-            time: localTime(created_at),
-            agent,
-            destination,
-            reason,
-            count,
-          })),
+          events.map(
+            ({ created_at, agent, detail: { destination = null, reason = null, count = null } }) => ({
+              time: localTime(created_at),
+              agent,
+              destination,
+              reason,
+              count,
+            }),
+          ),
           "Nothing was refused.",
         ),
       ),

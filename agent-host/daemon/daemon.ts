@@ -8,7 +8,9 @@ import { HOST_NETWORK } from "../egress/network.ts";
 import { RefusalReports } from "../egress/refusals.ts";
 import type { Engine } from "../engines/engine.ts";
 import { createEngines } from "../engines/engines.ts";
+import { Cloud } from "../gateway/cloud.ts";
 import { Gateway } from "../gateway/gateway.ts";
+import { hostSideSender } from "../gateway/host-side.ts";
 import { Runners } from "../runners/runners.ts";
 import { type HostConfig, readHostConfig } from "../state/config.ts";
 import { hostTagOf } from "../state/host-key.ts";
@@ -70,8 +72,8 @@ async function serve(
     },
   });
   const gateway: Gateway = new Gateway({
-    membership,
-    secret: gatewaySecret,
+    cloud: new Cloud(membership, gatewaySecret),
+    send: hostSideSender(HOST_NETWORK, () => policy.ceilings),
     guard,
     runningTurns: (id) => turns.runningFor(id),
   });

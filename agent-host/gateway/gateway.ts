@@ -1,25 +1,18 @@
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
-import { bodyTooLarge, RockpoolError } from "../../src/errors.ts";
-import { LIMITS } from "../../src/limits.ts";
-import { type AgentSpec, GATEWAY_HEADERS } from "../../src/protocol/frames.ts";
-import { readAtMost } from "../../src/text/bytes.ts";
-import { cancellation } from "../../src/turns/outcomes.ts";
-import { hostHeaders } from "../daemon/link.ts";
+import { RockpoolError } from "../../src/errors.ts";
+import { ENDPOINTS, formatOf } from "../../src/gateway/endpoints.ts";
+import type { AgentSpec } from "../../src/protocol/frames.ts";
 import type { EgressGuard } from "../egress/guard.ts";
 import { forwardRequest, openTunnel } from "../egress/proxy.ts";
 import { httpServer, type LoopbackServer, listenOnLoopback, sendJson } from "../net/loopback.ts";
 import { gatewayPortFor } from "../relay/contract.ts";
-import type { Membership } from "../state/membership.ts";
-import type { TurnRun } from "../turns/turn-run.ts";
-import { forwardModelCall } from "./forward.ts";
+import { sendRefusal } from "./deliver.ts";
+import { type CallOptions, serveModelCall } from "./model-calls.ts";
+import { describeModels } from "./models.ts";
 
-interface GatewayOptions {
-  membership: Membership;
-  /** Shows the Worker that a call comes from the process that proved the host's key. */
-  secret: string;
+interface GatewayOptions extends CallOptions {
   guard: EgressGuard;
-  runningTurns(agentId: string): TurnRun[];
 }
 
 /** One runner's right to use the gateway. */
@@ -29,7 +22,7 @@ export interface Pass {
   spec(): AgentSpec;
 }
 
-/** What runners take for their model provider and their proxy. It knows no provider key: the Worker adds that. */
+/** What runners take for their model provider and their proxy. A provider's key never comes back through it. */
 export class Gateway {
   readonly #options: GatewayOptions;
   readonly #passes = new Map<string, Pass>();
@@ -91,46 +84,29 @@ export class Gateway {
       return forwardRequest(request, response, target, (to) =>
         this.#options.guard.connect(this.#proxyUser(request), to),
       );
-    const spec = this.#passFor(
-      request,
-      request.headers.authorization?.replace(/^Bearer\s+/i, "") ?? "",
-    )?.spec();
-    if (!spec) throw new RockpoolError("unauthenticated", "Send `Authorization: Bearer $LLM_API_KEY`.");
-    const route = `${request.method} ${target?.pathname ?? request.url?.split("?")[0]}`;
-    if (route === "GET /v1/models") {
-      return sendJson(response, 200, {
-        object: "list",
-        data: [{ id: spec.model, object: "model", created: 0, owned_by: "rockpool" }],
-      });
+    const path = target?.pathname ?? request.url?.split("?")[0] ?? "";
+    const endpoint = ENDPOINTS.find((name) => path === `/v1/${name}`);
+    try {
+      const spec = this.#modelUser(request);
+      if (endpoint && request.method === "POST")
+        return await serveModelCall(this.#options, spec, endpoint, request, response);
+      const [isModels, id = ""] = /^\/v1\/models(?:\/(.*))?$/.exec(path) ?? [];
+      if (isModels && request.method === "GET") return sendJson(response, 200, describeModels(spec, id));
+      const served = ENDPOINTS.map((name) => `POST /v1/${name}`).join(", ");
+      throw new RockpoolError("not_found", `The gateway serves ${served} and GET /v1/models.`);
+    } catch (error) {
+      if (response.headersSent || !(error instanceof RockpoolError)) throw error;
+      sendRefusal(response, endpoint ? formatOf(endpoint) : "openai", error);
     }
-    if (route !== "POST /v1/chat/completions") {
-      throw new RockpoolError(
-        "not_found",
-        "The gateway serves POST /v1/chat/completions and GET /v1/models.",
-      );
-    }
+  }
 
-    const { bytes: body, isWhole } = await readAtMost(
-      request.iterator({ destroyOnReturn: false }),
-      LIMITS.gatewayBodyBytes,
-    );
-    if (!isWhole) {
-      request.resume();
-      throw bodyTooLarge(LIMITS.gatewayBodyBytes);
-    }
-    const { membership, secret } = this.#options;
-    const turn = this.#turnOf(spec.id, request.headers[GATEWAY_HEADERS.turn]);
-    const headers = {
-      ...hostHeaders(membership),
-      "content-type": "application/json",
-      [GATEWAY_HEADERS.secret]: secret,
-      [GATEWAY_HEADERS.agent]: spec.id,
-      ...(turn && { [GATEWAY_HEADERS.turn]: turn.start.turn }),
-    };
-    await forwardModelCall(
-      { url: `${membership.url}/host/gateway/v1/chat/completions`, headers, body, turn },
-      response,
-    );
+  #modelUser(request: IncomingMessage): AgentSpec {
+    const bearer = request.headers.authorization?.replace(/^Bearer\s+/i, "") ?? "";
+    const pass =
+      this.#passFor(request, bearer) ?? this.#passFor(request, String(request.headers["x-api-key"]));
+    if (!pass)
+      throw new RockpoolError("unauthenticated", "Send $LLM_API_KEY as a bearer token, or in `x-api-key`.");
+    return pass.spec();
   }
 
   #isOwnAddress({ socket }: IncomingMessage, { host }: URL): boolean {
@@ -139,14 +115,5 @@ export class Gateway {
       host ===
       `127.0.0.1:${relayed ? gatewayPortFor(relayed.spec().backend.internal_port) : socket.localPort}`
     );
-  }
-
-  /** A call that names no turn belongs to its agent's one running turn, if there is only one. */
-  #turnOf(agentId: string, named: string | string[] | undefined): TurnRun | undefined {
-    const running = this.#options.runningTurns(agentId);
-    if (!named) return running.length === 1 ? running[0] : undefined;
-    const turn = running.find(({ start }) => start.turn === named);
-    if (!turn) throw cancellation("it has already ended, so it can make no more model calls");
-    return turn;
   }
 }

@@ -38,11 +38,7 @@ export function unreachable(url: string, cause: unknown): RockpoolError {
   );
 }
 
-/** `fetch` for the typed client, through the proxy if there is one. */
-export async function fetchControlPlane(url: string, outgoing: OutgoingRequest): Promise<Response> {
-  const response = await request(url, { ...outgoing, agent: agentFor(url) }).catch((error: unknown) => {
-    throw outgoing.signal?.aborted ? error : unreachable(url, error);
-  });
+export function asResponse(response: IncomingMessage): Response {
   const headers = Object.entries(response.headersDistinct).flatMap(([name, values = []]) =>
     values.map((value): [string, string] => [name, value]),
   );
@@ -50,6 +46,14 @@ export async function fetchControlPlane(url: string, outgoing: OutgoingRequest):
   if (status === 204 || status === 304)
     return new Response(null, { status: response.resume().statusCode, headers });
   return new Response(Readable.toWeb(response) as ReadableStream, { status, headers });
+}
+
+/** `fetch` for the typed client, through the proxy if there is one. */
+export async function fetchControlPlane(url: string, outgoing: OutgoingRequest): Promise<Response> {
+  const response = await request(url, { ...outgoing, agent: agentFor(url) }).catch((error: unknown) => {
+    throw outgoing.signal?.aborted ? error : unreachable(url, error);
+  });
+  return asResponse(response);
 }
 
 /** A control plane's address, as a person types or pastes it. */

@@ -42,6 +42,7 @@ const HostConfig = z.strictObject({
     isPrivateDestinationEntry,
     '"192.168.1.0/24", "10.0.0.5:8080" or "nas.lan"',
   ).default([]),
+  providers: entries(isPrivateDestinationEntry, '"localhost:11434" or "192.168.1.0/24"').default([]),
   memory_mb: z.number().int().min(32).default(usableMemoryMb),
   max_runners: z.number().int().min(0).default(32),
   pause_seconds: z
@@ -68,6 +69,7 @@ version = 1
 # gpus = false
 # extra_networks = []
 # private_destinations = []
+# providers = []
 # max_runners = 32
 # pause_seconds = 60
 

@@ -1,4 +1,4 @@
-import { messageOf, RockpoolError } from "../../src/errors.ts";
+import { type ErrorCode, messageOf, RockpoolError } from "../../src/errors.ts";
 import { delay } from "../../src/time.ts";
 import type { Outcome } from "../../src/turns/events.ts";
 import { endedBy, interruption } from "../../src/turns/outcomes.ts";
@@ -11,6 +11,9 @@ import type { TurnRun } from "./turn-run.ts";
 /** A dying runner's connection breaks before its exit is reported, and an engine can take seconds to report it. */
 const EXIT_NOTICE_MS = 1_000;
 const ENGINE_NOTICE_MS = 15_000;
+
+/** Some runtimes present these to their user as an ordinary reply. */
+const OVERRULES_A_REPLY: ErrorCode[] = ["turn_interrupted", "budget_exceeded", "request_repeated"];
 
 async function explainBreak(instance: Instance, failure: unknown): Promise<RockpoolError> {
   const { container } = instance;
@@ -48,7 +51,7 @@ export async function runOnRunner(run: TurnRun, runner: Runner, adapterFor: Adap
       );
     });
     const { modelFailure } = run;
-    return modelFailure && (outcome.error || modelFailure.code === "turn_interrupted")
+    return modelFailure && (outcome.error || OVERRULES_A_REPLY.includes(modelFailure.code))
       ? endedBy(modelFailure)
       : outcome;
   } finally {

@@ -13,6 +13,13 @@ export interface TenantContext {
   alarmAt: number | null;
   /** Rings when a host connects, or is given an agent. */
   hostBell: Bell;
+  /** Rings when a call that waits for its budget should look again. */
+  budgetBell: Bell;
+  auditClock: number;
+  /** By agent: how many were audited in this minute, and how many since were not. */
+  interventions: Map<string, { minute: number; recorded: number; unrecorded: number }>;
+  /** When old history was last deleted. */
+  retentionAt: number;
   logs: Map<string, TurnLog>;
   /** Each hears every host's runner reports and replies. */
   hostListeners: Set<(hostId: string, frame: FrameOf<"runner" | "reply">) => void>;
@@ -28,6 +35,10 @@ export function createContext(state: DurableObjectState, config: Config): Tenant
     config,
     alarmAt: null,
     hostBell: new Bell(),
+    budgetBell: new Bell(),
+    auditClock: 0,
+    interventions: new Map(),
+    retentionAt: 0,
     logs: new Map(),
     hostListeners: new Set(),
     flushing: Promise.resolve(),

@@ -36,13 +36,22 @@ function findHolder(
 export function authenticate(tenant: TenantContext, credential: Credential): Actor {
   const holder = findHolder(tenant, credential);
   const member = holder && tenant.db.select().from(members).where(eq(members.userId, holder.userId)).get();
-  if (holder && member) return { ...member, credentialId: holder.id };
+  if (holder && member) return { userId: member.userId, role: member.role, credentialId: holder.id };
   throw new RockpoolError(
     "unauthenticated",
     credential.kind === "api_key"
       ? "This API key was revoked. Create a new one."
       : "You were signed out. Sign in again.",
   );
+}
+
+export function isAdmin({ role }: Actor): boolean {
+  return role === "owner" || role === "admin";
+}
+
+export function requireAdmin(actor: Actor, what: string): void {
+  if (!isAdmin(actor))
+    throw new RockpoolError("forbidden", `Only the tenant's owner or an admin can ${what}.`);
 }
 
 export function tenantOwnerId(tenant: TenantContext): string | undefined {

@@ -2,13 +2,17 @@ import { backendOperations } from "./agents/backend-operations.ts";
 import { homeOperations } from "./agents/home-operations.ts";
 import { agentOperations } from "./agents/operations.ts";
 import { runnerOperations } from "./agents/runner-operations.ts";
-import { auditOperations } from "./audit.ts";
+import { auditOperations } from "./audit/operations.ts";
+import { budgetOperations } from "./budgets/operations.ts";
 import type { TenantContext } from "./context.ts";
 import { conversationOperations } from "./conversations.ts";
-import { gatewaySystemOperations } from "./gateway.ts";
+import { openModelCall } from "./gateway/open.ts";
+import { renewModelCall, settleModelCall } from "./gateway/settle.ts";
 import { hostOperations, hostSystemOperations } from "./hosts/operations.ts";
 import { keyOperations } from "./keys.ts";
 import { type Actor, memberOperations, memberSystemOperations } from "./members.ts";
+import { priceOperations } from "./prices.ts";
+import { settingOperations } from "./settings.ts";
 import { setupOperations } from "./setup.ts";
 import { turnOperations } from "./turns/operations.ts";
 import { variableOperations } from "./variables/operations.ts";
@@ -23,6 +27,9 @@ export const MEMBER_OPERATIONS = {
   ...backendOperations,
   ...agentOperations,
   ...homeOperations,
+  ...priceOperations,
+  ...budgetOperations,
+  ...settingOperations,
   ...auditOperations,
   ...runnerOperations,
   ...conversationOperations,
@@ -33,7 +40,9 @@ export const MEMBER_OPERATIONS = {
 export const SYSTEM_OPERATIONS = {
   ...memberSystemOperations,
   ...hostSystemOperations,
-  ...gatewaySystemOperations,
+  openModelCall,
+  renewModelCall,
+  settleModelCall,
 } satisfies Record<string, (tenant: TenantContext, input: never) => unknown>;
 
 type Members = typeof MEMBER_OPERATIONS;

@@ -4,19 +4,25 @@ import {
   index,
   integer,
   primaryKey,
+  real,
   sqliteTable,
   text,
   uniqueIndex,
 } from "drizzle-orm/sqlite-core";
 import type { Egress } from "../../src/agents/egress.ts";
 import type { Role } from "../../src/api/accounts.ts";
+import type { Models } from "../../src/api/agents.ts";
+import { AUDIT_DAYS, type Budget } from "../../src/api/budgets.ts";
 import type { HostFacts } from "../../src/api/hosts.ts";
+import type { Rates } from "../../src/api/prices.ts";
 import type { RunnerState } from "../../src/api/runners.ts";
 import type { TurnStatus } from "../../src/api/turns.ts";
 import type { BackendDefinition } from "../../src/backends/definition.ts";
 import type { auditEvents, modelCalls } from "../../src/db/schema.ts";
 import type { ErrorDetail } from "../../src/errors.ts";
+import type { Endpoint } from "../../src/gateway/endpoints.ts";
 import type { Refusal } from "../../src/hosts/ceilings.ts";
+import type { Pricing } from "../../src/prices/pricing.ts";
 import { fromStorable, toStorable } from "../../src/text/storable.ts";
 import type { FinishReason } from "../../src/turns/events.ts";
 
@@ -33,11 +39,19 @@ const flag = { mode: "boolean" } as const;
 // Times are Unix milliseconds.
 
 /** One row. */
-export const profile = sqliteTable("profile", { tenantId: text().primaryKey(), firstReplyAt: integer() });
+export const profile = sqliteTable("profile", {
+  tenantId: text().primaryKey(),
+  firstReplyAt: integer(),
+  budget: text(json).$type<Budget>(),
+  spendingStopped: integer(flag).notNull().default(false),
+  keepPrompts: integer(flag).notNull().default(false),
+  auditDays: integer().notNull().default(AUDIT_DAYS),
+});
 
 export const members = sqliteTable("members", {
   userId: text().primaryKey(),
   role: text().$type<Role>().notNull(),
+  budget: text(json).$type<Budget>(),
 });
 
 /** The sign-ins that are still good, so that checking a cookie needs no Postgres. */
@@ -100,7 +114,11 @@ export const agents = sqliteTable(
     backend: text().notNull(),
     ordinal: integer().notNull(),
     instructions: anyText().notNull(),
-    primaryModel: text(),
+    models: text(json).$type<Models>(),
+    temperature: real(),
+    maxTokens: integer(),
+    budget: text(json).$type<Budget | "default">(),
+    callsOutsideTurns: integer(flag).notNull(),
     contextTokens: integer(),
     idleSeconds: integer(),
     egress: text(json).$type<Egress>().notNull(),
@@ -218,10 +236,87 @@ export const turnPages = sqliteTable(
   (table) => [primaryKey({ columns: [table.turnId, table.kind, table.mark] })],
 );
 
+export const prices = sqliteTable("prices", {
+  model: text().primaryKey(),
+  rates: text(json).$type<Rates>().notNull(),
+});
+
+/** Which buckets of `spending` a charge went into. */
+export interface Booking {
+  at: number;
+  fineMs: number;
+}
+
+/** Model calls that have not been settled. Money is in nano-dollars. */
+export const reservations = sqliteTable("reservations", {
+  id: text().primaryKey(),
+  agentId: text().notNull(),
+  agentName: text().notNull(),
+  userId: text().notNull(),
+  turnId: text(),
+  isOutsideTurn: integer(flag).notNull(),
+  endpoint: text().$type<Endpoint>().notNull(),
+  model: text().notNull(),
+  coolDownKey: text().notNull(),
+  pricing: text(json).$type<Pricing>(),
+  serviceTier: anyText(),
+  nanos: integer().notNull(),
+  mostInput: integer().notNull(),
+  mostOutput: integer().notNull(),
+  outputLimit: integer(),
+  createdAt: integer().notNull(),
+  expiresAt: integer().notNull(),
+  /** Set once it has expired and been charged in full. */
+  lapsed: text(json).$type<Booking>(),
+});
+
+export const spending = sqliteTable(
+  "spending",
+  {
+    isFine: integer(flag).notNull(),
+    start: integer().notNull(),
+    agentId: text().notNull(),
+    userId: text().notNull(),
+    lastAt: integer().notNull(),
+    nanos: integer().notNull(),
+    requests: integer().notNull(),
+    unpriced: integer().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.isFine, table.start, table.agentId, table.userId] })],
+);
+
+export const budgetAlerts = sqliteTable(
+  "budget_alerts",
+  {
+    /** An agent's, a user's or the tenant's id. */
+    subjectId: text().notNull(),
+    percent: integer().notNull(),
+    quietUntil: integer().notNull(),
+    blockedUntil: integer().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.subjectId, table.percent] })],
+);
+
+export const coolDowns = sqliteTable("cool_downs", {
+  key: text().primaryKey(),
+  until: integer().notNull(),
+  /** The provider asked for it, so the model is not called even when there is no other. */
+  isAsked: integer(flag).notNull(),
+});
+
 export type OutboxItem =
   | { kind: "prompt" | "turn"; turnId: string }
-  | { kind: "model_call"; call: typeof modelCalls.$inferInsert }
-  | { kind: "audit"; event: typeof auditEvents.$inferInsert };
+  | {
+      kind: "model_call";
+      id: string;
+      usage: typeof modelCalls.$inferInsert | null;
+      events: (typeof auditEvents.$inferInsert)[];
+      /** It replaces what was charged when the call's reservation lapsed. */
+      isCorrection: boolean;
+    }
+  | { kind: "audit"; event: typeof auditEvents.$inferInsert }
+  | { kind: "erase_content"; before: number }
+  | { kind: "retention" };
 
 export const outbox = sqliteTable("outbox", {
   number: integer().primaryKey({ autoIncrement: true }),
@@ -234,3 +329,4 @@ export const outbox = sqliteTable("outbox", {
 export type HostRow = typeof hosts.$inferSelect;
 export type AgentRow = typeof agents.$inferSelect;
 export type TurnRow = typeof turns.$inferSelect;
+export type ReservationRow = typeof reservations.$inferSelect;

@@ -6,7 +6,9 @@ import { logFailure } from "../../src/log.ts";
 import { PING, PONG } from "../../src/protocol/heartbeat.ts";
 import { capture, type Result } from "../../src/result.ts";
 import { wakeBy } from "./alarm.ts";
+import { pruneSpending } from "./budgets/spending.ts";
 import { createContext, type TenantContext } from "./context.ts";
+import { sweepReservations } from "./gateway/settle.ts";
 import { acceptHost } from "./hosts/handshake.ts";
 import { hostSocketClosed, receiveFromHost } from "./hosts/link.ts";
 import { authenticate, type Credential } from "./members.ts";
@@ -81,8 +83,10 @@ export class Tenant extends DurableObject<Settings> {
     this.#tenant.alarmAt = null;
     try {
       sweepTurns(this.#tenant);
+      sweepReservations(this.#tenant);
       await flushOutbox(this.#tenant);
       pruneTurns(this.#tenant);
+      pruneSpending(this.#tenant);
     } catch (error) {
       // The runtime gives up on a failing alarm after six tries.
       logFailure("alarm_failed", error);

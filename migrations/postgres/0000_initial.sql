@@ -12,7 +12,16 @@ CREATE TABLE "audit_events" (
 	"agent_name" text NOT NULL,
 	"turn_id" text,
 	"type" text NOT NULL,
+	"call_id" text,
+	"model" text,
+	"status_code" integer,
+	"tokens_in" bigint,
+	"tokens_out" bigint,
+	"cost_nanos" bigint,
+	"is_estimate" boolean DEFAULT false NOT NULL,
+	"latency_ms" integer,
 	"detail" text NOT NULL,
+	"content" text,
 	"created_at" bigint NOT NULL,
 	CONSTRAINT "audit_events_tenant_id_id_pk" PRIMARY KEY("tenant_id","id")
 );
@@ -55,12 +64,18 @@ CREATE TABLE "model_calls" (
 	"tenant_id" text NOT NULL,
 	"user_id" text NOT NULL,
 	"agent_id" text NOT NULL,
+	"agent_name" text NOT NULL,
 	"turn_id" text,
 	"model" text NOT NULL,
+	"is_outside_turn" boolean NOT NULL,
 	"status" text NOT NULL,
 	"tokens_in" bigint,
 	"tokens_out" bigint,
-	"latency_ms" integer NOT NULL,
+	"cost_nanos" bigint,
+	"is_estimate" boolean DEFAULT false NOT NULL,
+	"latency_ms" integer,
+	"cache_read_tokens" bigint NOT NULL,
+	"cache_write_tokens" bigint NOT NULL,
 	"created_at" bigint NOT NULL
 );
 --> statement-breakpoint

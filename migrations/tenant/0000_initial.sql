@@ -5,7 +5,11 @@ CREATE TABLE `agents` (
 	`backend` text NOT NULL,
 	`ordinal` integer NOT NULL,
 	`instructions` text NOT NULL,
-	`primary_model` text,
+	`models` text,
+	`temperature` real,
+	`max_tokens` integer,
+	`budget` text,
+	`calls_outside_turns` integer NOT NULL,
 	`context_tokens` integer,
 	`idle_seconds` integer,
 	`egress` text NOT NULL,
@@ -34,6 +38,14 @@ CREATE TABLE `backends` (
 	`definition` text NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE `budget_alerts` (
+	`subject_id` text NOT NULL,
+	`percent` integer NOT NULL,
+	`quiet_until` integer NOT NULL,
+	`blocked_until` integer NOT NULL,
+	PRIMARY KEY(`subject_id`, `percent`)
+);
+--> statement-breakpoint
 CREATE TABLE `conversations` (
 	`id` text PRIMARY KEY NOT NULL,
 	`user_id` text NOT NULL,
@@ -44,6 +56,12 @@ CREATE TABLE `conversations` (
 );
 --> statement-breakpoint
 CREATE INDEX `conversations_by_seq` ON `conversations` (`user_id`,`backend`,`seq`);--> statement-breakpoint
+CREATE TABLE `cool_downs` (
+	`key` text PRIMARY KEY NOT NULL,
+	`until` integer NOT NULL,
+	`is_asked` integer NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE `hosts` (
 	`id` text PRIMARY KEY NOT NULL,
 	`name` text NOT NULL,
@@ -69,7 +87,8 @@ CREATE TABLE `kept_homes` (
 --> statement-breakpoint
 CREATE TABLE `members` (
 	`user_id` text PRIMARY KEY NOT NULL,
-	`role` text NOT NULL
+	`role` text NOT NULL,
+	`budget` text
 );
 --> statement-breakpoint
 CREATE TABLE `outbox` (
@@ -80,9 +99,39 @@ CREATE TABLE `outbox` (
 );
 --> statement-breakpoint
 CREATE UNIQUE INDEX `outbox_key_unique` ON `outbox` (`key`);--> statement-breakpoint
+CREATE TABLE `prices` (
+	`model` text PRIMARY KEY NOT NULL,
+	`rates` text NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE `profile` (
 	`tenant_id` text PRIMARY KEY NOT NULL,
-	`first_reply_at` integer
+	`first_reply_at` integer,
+	`budget` text,
+	`spending_stopped` integer DEFAULT false NOT NULL,
+	`keep_prompts` integer DEFAULT false NOT NULL,
+	`audit_days` integer DEFAULT 90 NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `reservations` (
+	`id` text PRIMARY KEY NOT NULL,
+	`agent_id` text NOT NULL,
+	`agent_name` text NOT NULL,
+	`user_id` text NOT NULL,
+	`turn_id` text,
+	`is_outside_turn` integer NOT NULL,
+	`endpoint` text NOT NULL,
+	`model` text NOT NULL,
+	`cool_down_key` text NOT NULL,
+	`pricing` text,
+	`service_tier` text,
+	`nanos` integer NOT NULL,
+	`most_input` integer NOT NULL,
+	`most_output` integer NOT NULL,
+	`output_limit` integer,
+	`created_at` integer NOT NULL,
+	`expires_at` integer NOT NULL,
+	`lapsed` text
 );
 --> statement-breakpoint
 CREATE TABLE `runners` (
@@ -113,6 +162,18 @@ CREATE TABLE `sign_ins` (
 	`id` text PRIMARY KEY NOT NULL,
 	`user_id` text NOT NULL,
 	`expires_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `spending` (
+	`is_fine` integer NOT NULL,
+	`start` integer NOT NULL,
+	`agent_id` text NOT NULL,
+	`user_id` text NOT NULL,
+	`last_at` integer NOT NULL,
+	`nanos` integer NOT NULL,
+	`requests` integer NOT NULL,
+	`unpriced` integer NOT NULL,
+	PRIMARY KEY(`is_fine`, `start`, `agent_id`, `user_id`)
 );
 --> statement-breakpoint
 CREATE TABLE `turn_pages` (

@@ -4,14 +4,19 @@ import { DEFAULT_STYLE } from "../agents/persona.ts";
 import { IdleSeconds, MemoryMb } from "../backends/fields.ts";
 import { Refusal } from "../hosts/ceilings.ts";
 import { LIMITS } from "../limits.ts";
-import { characters, Name, NextCursor, Seconds } from "./fields.ts";
+import { ModelName } from "../providers/names.ts";
+import { Budget } from "./budgets.ts";
+import { characters, Name, NextCursor, Seconds, TimeZone } from "./fields.ts";
 import { Labels } from "./hosts.ts";
 import type { RouteTable } from "./route.ts";
 import { RunnerState } from "./runners.ts";
 
 const Models = z.strictObject({
-  primary: Name.regex(/^[a-z][a-z0-9_-]*\/\S+$/i, "must be provider/model, such as openai/gpt-5-mini"),
+  primary: ModelName.optional().meta({ description: "With none, DEFAULT_MODEL or LLM_MODEL" }),
+  fallback: z.array(ModelName).max(LIMITS.fallbackModels).optional().meta({ description: "Tried in order" }),
+  embedding: ModelName.optional().meta({ description: "For /v1/embeddings" }),
 });
+export type Models = z.infer<typeof Models>;
 
 const Agent = z.object({
   id: z.string(),
@@ -22,6 +27,11 @@ const Agent = z.object({
   ordinal: z.number(),
   instructions: z.string(),
   models: Models.nullable(),
+  temperature: z.number().nullable(),
+  max_tokens: z.number().nullable(),
+  budget: Budget.nullable(),
+  budget_is_default: z.boolean().meta({ description: "Then `max_requests` counts only unpriced calls" }),
+  calls_outside_turns: z.boolean(),
   demo: z.boolean().meta({ description: "The local stack's scripted model answers for it" }),
   context_tokens: z.number(),
   idle_seconds: z.number(),
@@ -45,6 +55,18 @@ const AgentChanges = z
     name: Name.refine((name) => !/^\.\.?$/.test(name), "must not be only dots"),
     instructions: characters(LIMITS.instructionsCharacters),
     models: Models.nullable(),
+    temperature: z.number().min(0).max(2).nullable().meta({ description: "For calls that name none" }),
+    max_tokens: z
+      .number()
+      .int()
+      .min(1)
+      .max(10_000_000)
+      .nullable()
+      .meta({ description: "Caps each call's output" }),
+    budget: z
+      .union([Budget, z.literal("default"), z.null()], { error: 'must be a budget, "default" or null' })
+      .meta({ description: "A new agent has the default. Null is no limit" }),
+    calls_outside_turns: z.boolean().meta({ description: "False forbids model calls while it has no turn" }),
     context_tokens: z
       .number()
       .int()
@@ -60,21 +82,9 @@ const AgentChanges = z
   .partial();
 export type AgentChanges = z.infer<typeof AgentChanges>;
 
-function isTimeZone(timeZone: string): boolean {
-  try {
-    return Boolean(new Intl.DateTimeFormat("en", { timeZone }));
-  } catch {
-    return false;
-  }
-}
-
 const Persona = z.strictObject({
   user_name: Name.optional(),
-  time_zone: z
-    .string()
-    .max(64)
-    .refine(isTimeZone, "must be a time zone such as Europe/Berlin")
-    .default("UTC"),
+  time_zone: TimeZone.default("UTC"),
   style: characters(LIMITS.styleCharacters, z.string().trim().min(1, "must not be empty")).default(
     DEFAULT_STYLE,
   ),

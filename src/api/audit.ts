@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { NextCursor, PageQuery, Seconds } from "./fields.ts";
+import { HistoryQuery, NextCursor, PageQuery, Seconds } from "./fields.ts";
 import type { RouteTable } from "./route.ts";
 
 export const EgressRefusal = z.object({
@@ -10,32 +10,73 @@ export const EgressRefusal = z.object({
 });
 export type EgressRefusal = z.infer<typeof EgressRefusal>;
 
+export const AuditType = z.enum([
+  "request",
+  "response",
+  "error",
+  "failover",
+  "intervention",
+  "budget_alert",
+  "egress_refused",
+]);
+export type AuditType = z.infer<typeof AuditType>;
+
+const AuditDetail = z
+  .object({
+    ...EgressRefusal.shape,
+    reason: z.string().meta({ description: "Why, as a word that a program can match" }),
+    message: z.string().meta({ description: "Why, for a person" }),
+    endpoint: z.string(),
+    outside_turn: z.boolean(),
+    cache_read_tokens: z.number(),
+    cache_write_tokens: z.number(),
+    price_source: z.enum(["provider", "tenant", "catalogue"]),
+    from_model: z.string(),
+    to_model: z.string(),
+    scope: z.enum(["agent", "member", "tenant"]),
+    percent: z.number(),
+  })
+  .partial();
+export type AuditDetail = z.infer<typeof AuditDetail>;
+
 const AuditEvent = z.object({
   id: z.string(),
-  type: z.enum(["egress_refused"]),
+  type: AuditType,
   agent_id: z.string(),
   agent: z.string(),
+  user_id: z.string().meta({ description: "Who was charged" }),
   turn_id: z.string().nullable(),
-  detail: EgressRefusal,
+  call_id: z.string().nullable().meta({ description: "Shared by the events of one call to a provider" }),
+  model: z.string().nullable(),
+  status_code: z.number().nullable().meta({ description: "The provider's" }),
+  tokens_in: z.number().nullable(),
+  tokens_out: z.number().nullable(),
+  cost_usd: z.number().nullable().meta({ description: "Null with tokens means that the price is unknown" }),
+  estimated: z.boolean(),
+  latency_ms: z.number().nullable(),
+  has_content: z.boolean().meta({ description: "Its request or reply was kept, and you may read it" }),
+  detail: AuditDetail,
   created_at: Seconds,
 });
 export type AuditEvent = z.infer<typeof AuditEvent>;
 
 export const auditRoutes = {
   "GET /api/audit": {
-    summary: "List what your agents were refused, newest first",
+    summary: "List model calls and refusals, newest first: your own, or for an admin the tenant's",
     access: "member",
     query: PageQuery.extend({
-      since: z.coerce
-        .number()
-        .int()
-        .min(0)
-        .max(2 ** 40)
-        .optional()
-        .meta({ description: "Unix seconds" }),
-      agent: z.string().max(1_024).optional().meta({ description: "An agent's id or name" }),
-      type: AuditEvent.shape.type.optional(),
+      ...HistoryQuery.shape,
+      type: AuditType.optional(),
+      turn: z
+        .string()
+        .regex(/^\w{1,64}$/, "must be a turn's id")
+        .optional(),
     }),
     response: z.object({ events: z.array(AuditEvent), next_cursor: NextCursor }),
+  },
+  "GET /api/audit/{id}": {
+    summary: "One event, with its request or reply if that was kept",
+    access: "member",
+    response: z.object({ event: AuditEvent.extend({ content: z.string().nullable() }) }),
   },
 } satisfies RouteTable;

@@ -27,6 +27,31 @@ export const PageQuery = z.object({
   cursor: z.string().max(200).optional(),
 });
 
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat("en", { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
+export const TimeZone = z.string().max(64).refine(isTimeZone, "must be a time zone such as Europe/Berlin");
+
+const QueryTime = z.coerce
+  .number()
+  .int()
+  .min(0)
+  .max(2 ** 40)
+  .optional()
+  .meta({ description: "Unix seconds" });
+
+export const HistoryQuery = z.object({
+  since: QueryTime,
+  until: QueryTime,
+  agent: Name.optional().meta({ description: "An agent's id or name" }),
+});
+export type HistoryQuery = z.infer<typeof HistoryQuery>;
+
 export const ErrorDetailSchema = z.object({
   message: z.string(),
   type: z.string(),

@@ -3,13 +3,24 @@ import type { TurnEvent } from "../turns/events.ts";
 import type { RouteTable } from "./route.ts";
 
 export type Topic =
-  "hosts" | "agents" | "backends" | "keys" | "variables" | "conversations" | "logs" | "audit";
+  | "hosts"
+  | "agents"
+  | "backends"
+  | "keys"
+  | "variables"
+  | "conversations"
+  | "logs"
+  | "audit"
+  | "usage"
+  | "budgets"
+  | "prices";
 
 /** What the Tenant sends to an open page. */
 export type LiveNotice =
   /**
    * Refetch this. `agents` covers runners, files and kept homes too. `id` names the conversation that changed, or
-   * the agent whose log has grown since it was last read.
+   * the agent whose log has grown since it was last read. `variables` covers providers, and `budgets` the
+   * tenant's settings and alerts. `usage` comes with each model call, and covers what is spent and the audit.
    */
   | { type: "changed"; topic: Topic; id?: string }
   /** The answer to one `watch`. */

@@ -26,11 +26,6 @@ function completion(object: string): z.ZodType {
   });
 }
 
-const chatCompletions = {
-  response: completion("chat.completion"),
-  events: completion("chat.completion.chunk"),
-};
-
 export const openaiRoutes = {
   "GET /v1/models": {
     summary: "Your agents and the backends, as models",
@@ -44,13 +39,7 @@ export const openaiRoutes = {
     headers: { ...IDEMPOTENCY_HEADER, "Rockpool-Conversation": "Store the turn in this conversation" },
     body: ChatRequest,
     maxBodyBytes: LIMITS.v1BodyBytes,
-    ...chatCompletions,
-  },
-  "POST /host/gateway/v1/chat/completions": {
-    summary: "A runner's model call, forwarded by its host. The provider key is added here",
-    access: "host",
-    body: z.looseObject({ stream: z.boolean().nullish(), stream_options: z.looseObject({}).nullish() }),
-    maxBodyBytes: LIMITS.gatewayBodyBytes,
-    ...chatCompletions,
+    response: completion("chat.completion"),
+    events: completion("chat.completion.chunk"),
   },
 } satisfies RouteTable;

@@ -49,15 +49,16 @@ export function openApiDocument(
   const paths: Record<string, Record<string, object>> = {};
   for (const [name, spec] of Object.entries<RouteSpec>(ROUTES)) {
     const [method = "", path = ""] = name.split(" ");
+    const body = spec.body ?? spec.rawBody;
     paths[path] = {
       ...paths[path],
       [method.toLowerCase()]: {
         summary: spec.summary,
         security: SECURITY[spec.access],
         parameters: parameters(path, spec),
-        requestBody: spec.body && {
+        requestBody: body && {
           required: true,
-          content: { "application/json": { schema: jsonSchema(spec.body, "input") } },
+          content: { "application/json": { schema: jsonSchema(body, "input") } },
         },
         responses: { ...success(spec), default: { $ref: "#/components/responses/Error" } },
       },

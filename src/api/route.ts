@@ -7,6 +7,8 @@ export interface RouteSpec {
   access: "public" | "member" | "host";
   query?: z.ZodObject;
   body?: z.ZodType;
+  /** In place of `body`, for JSON that the handler needs exactly as it was sent. It only describes it. */
+  rawBody?: z.ZodType;
   maxBodyBytes?: number;
   headers?: Record<string, string>;
   /** The JSON reply. With none of this, `events`, `file` and `socket`, the route answers 204. */

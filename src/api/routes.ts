@@ -4,14 +4,18 @@ import { agentFileRoutes } from "./agent-files.ts";
 import { agentRoutes } from "./agents.ts";
 import { auditRoutes } from "./audit.ts";
 import { backendRoutes } from "./backends.ts";
+import { budgetRoutes } from "./budgets.ts";
 import { conversationRoutes } from "./conversations.ts";
+import { gatewayRoutes } from "./gateway.ts";
 import { hostRoutes } from "./hosts.ts";
 import { installRoutes } from "./install.ts";
 import { liveRoutes } from "./live.ts";
 import { openaiRoutes } from "./openai.ts";
+import { priceRoutes } from "./prices.ts";
 import { runnerRoutes } from "./runners.ts";
 import { serviceRoutes } from "./service.ts";
 import { turnRoutes } from "./turns.ts";
+import { usageRoutes } from "./usage.ts";
 import { variableRoutes } from "./variables.ts";
 
 export const ROUTES = {
@@ -24,11 +28,15 @@ export const ROUTES = {
   ...agentRoutes,
   ...agentFileRoutes,
   ...runnerRoutes,
+  ...priceRoutes,
+  ...budgetRoutes,
+  ...usageRoutes,
   ...auditRoutes,
   ...conversationRoutes,
   ...turnRoutes,
   ...liveRoutes,
   ...openaiRoutes,
+  ...gatewayRoutes,
 };
 
 export type Routes = typeof ROUTES;

@@ -1,5 +1,6 @@
 import {
   bigint,
+  boolean,
   customType,
   index,
   integer,
@@ -147,6 +148,24 @@ export const turns = pgTable(
   (table) => [index().on(table.conversationId)],
 );
 
+const attribution = {
+  /** Who is charged: the turn's caller, or else the agent's owner. */
+  userId: text().notNull(),
+  agentId: text().notNull(),
+  agentName: text().notNull(),
+  turnId: text(),
+};
+
+const figures = {
+  /** Null for a call that was not charged. */
+  tokensIn: bigint(asNumber),
+  tokensOut: bigint(asNumber),
+  /** Null also when the price is unknown. */
+  costNanos: bigint(asNumber),
+  isEstimate: boolean().notNull().default(false),
+  latencyMs: integer(),
+};
+
 export const modelCalls = pgTable(
   "model_calls",
   {
@@ -154,16 +173,13 @@ export const modelCalls = pgTable(
     tenantId: text()
       .notNull()
       .references(() => tenants.id, cascade),
-    /** Who is charged: the turn's caller, or the agent's owner outside a turn. */
-    userId: text().notNull(),
-    agentId: text().notNull(),
-    turnId: text(),
+    ...attribution,
     model: text().notNull(),
+    isOutsideTurn: boolean().notNull(),
     status: text().$type<"completed" | "failed" | "cut">().notNull(),
-    /** Null when the provider reported none. */
-    tokensIn: bigint(asNumber),
-    tokensOut: bigint(asNumber),
-    latencyMs: integer().notNull(),
+    ...figures,
+    cacheReadTokens: bigint(asNumber).notNull(),
+    cacheWriteTokens: bigint(asNumber).notNull(),
     createdAt: bigint(asNumber).notNull(),
   },
   (table) => [index().on(table.tenantId, table.createdAt)],
@@ -176,13 +192,15 @@ export const auditEvents = pgTable(
     tenantId: text()
       .notNull()
       .references(() => tenants.id, cascade),
-    /** The agent's owner. */
-    userId: text().notNull(),
-    agentId: text().notNull(),
-    agentName: text().notNull(),
-    turnId: text(),
+    ...attribution,
     type: text().$type<AuditEvent["type"]>().notNull(),
+    callId: text(),
+    model: text(),
+    statusCode: integer(),
+    ...figures,
     detail: jsonText().$type<AuditEvent["detail"]>().notNull(),
+    /** The request or the reply, if the tenant keeps them. */
+    content: anyText(),
     createdAt: bigint(asNumber).notNull(),
   },
   (table) => [

@@ -30,3 +30,6 @@ export const NO_TOKENS: Tokens = {
   output_audio: 0,
   web_searches: 0,
 };
+
+/** For estimates. English takes about four, and most other scripts three or four. */
+export const BYTES_PER_TOKEN = 4;

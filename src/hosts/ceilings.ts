@@ -12,6 +12,7 @@ export const Ceilings = z.object({
   gpus: z.boolean(),
   extra_networks: Entries,
   private_destinations: Entries,
+  providers: Entries.default([]),
   memory_mb: z.number().int().min(0),
   max_runners: z.number().int().min(0),
 });

@@ -19,13 +19,6 @@ export const INPUT_PART_UNITS = 256 * 1024;
 
 export const CLOSE = { badFrame: 4400, unauthorized: 4401, revoked: 4403, replaced: 4409 } as const;
 
-/** Headers of a model call that a host forwards. */
-export const GATEWAY_HEADERS = {
-  secret: "rockpool-gateway-secret",
-  agent: "rockpool-agent",
-  turn: "rockpool-turn",
-} as const;
-
 /** What a host signs to prove its key. It binds the gateway secret to the proof. */
 export function challengeText(hostId: string, nonce: string, gatewaySecretHash: string): string {
   return ["rockpool-host-challenge", hostId, nonce, gatewaySecretHash].join("\n");
@@ -50,6 +43,10 @@ const AgentSpec = z.object({
   backend: BackendDefinition,
   instructions: z.string(),
   model: z.string(),
+  /** Its fallbacks and its model for embeddings, which a runner may also ask for by name. */
+  other_models: z.array(z.string()),
+  /** Which of its models the host calls itself. Only a hint of where to begin: the Tenant decides for each call. */
+  host_side: z.object({ primary: z.boolean(), embedding: z.boolean() }),
   context_tokens: z.number(),
   idle_seconds: z.number(),
   egress: Egress,

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { resolveModel, resolveVariable } from "./resolve.ts";
+import { resolveVariable } from "./resolve.ts";
 
 const member = { ownerId: "member", backend: "builtin", agentId: "a1" };
 const own = (name: string, scope = "") => ({ ownerId: "member", scope, name, shared: false });
@@ -12,24 +12,4 @@ test("a variable resolves from the agent, the backend, the global value, then th
     (skipped) => resolveVariable([...unrelated, ...tiers.slice(skipped).reverse()], member, "X")?.source,
   );
   expect(sources).toEqual(["agent", "backend", "global", "shared", undefined]);
-});
-
-test("a shared key goes to its owner's URL or the catalogue's, and never to a member's", () => {
-  const shared = ["LLM_BASE_URL", "LLM_API_KEY", "LLM_MODEL", "OPENAI_API_KEY"].map((name) => owners(name));
-  expect(resolveModel(shared, member, null).route.baseUrl).toBe(shared[0]);
-  expect(resolveModel(shared, member, "openai/gpt").route.baseUrl).toBe("https://api.openai.com/v1");
-
-  for (const [url, primary, missing] of [
-    ["LLM_BASE_URL", null, "LLM_API_KEY"],
-    ["OPENAI_BASE_URL", "openai/gpt", "OPENAI_API_KEY"],
-  ]) {
-    const resolution = resolveModel([...shared, own(url)], member, primary);
-    expect([resolution.route, resolution.missing]).toEqual([undefined, [missing]]);
-  }
-});
-
-test("a member's own key does not go to the owner's URL", () => {
-  expect(
-    resolveModel([owners("LLM_BASE_URL"), owners("LLM_MODEL"), own("LLM_API_KEY")], member, null).missing,
-  ).toEqual(["LLM_BASE_URL"]);
 });

@@ -1,7 +1,3 @@
-import { RockpoolError } from "../errors.ts";
-import { MODEL_VARIABLES } from "./model-variables.ts";
-import { catalogueUrl } from "./providers.ts";
-
 export interface StoredVariable {
   ownerId: string;
   scope: string;
@@ -17,8 +13,11 @@ export interface Subject {
   agentId?: string;
 }
 
-export interface Resolved<Variable> {
-  source: "agent" | "backend" | "global" | "shared";
+/** The nearest first. */
+export const SOURCES = ["agent", "backend", "global", "shared"] as const;
+
+interface Resolved<Variable> {
+  source: (typeof SOURCES)[number];
   variable: Variable;
 }
 
@@ -42,51 +41,4 @@ export function resolveVariable<Variable extends StoredVariable>(
   ] as const;
   for (const [source, variable] of tiers) if (variable) return { source, variable };
   return undefined;
-}
-
-/** Where an agent's model calls go. A string is a literal; a variable still has to be opened. */
-interface ModelRoute<Variable> {
-  baseUrl: Variable | string;
-  key: Variable;
-  model: Variable | string;
-}
-
-export type ModelResolution<Variable> =
-  | { route: ModelRoute<Variable> }
-  /** `untouched`: no model was chosen and none of its variables is set. */
-  | { route?: undefined; missing: string[]; untouched: boolean; error: RockpoolError };
-
-function unresolved(missing: string[], untouched: boolean, problem: string): ModelResolution<never> {
-  const remedy = `Set ${missing.join(", ")} on the Variables page, or with \`rockpool vars set ${missing[0]}\`.`;
-  const error = new RockpoolError("model_not_configured", `${problem} ${remedy}`, { param: missing[0] });
-  return { missing, untouched, error };
-}
-
-/** Resolves `provider/model`, or the `LLM_*` variables when `primary` is null. */
-export function resolveModel<Variable extends StoredVariable>(
-  variables: Variable[],
-  subject: Subject,
-  primary: string | null,
-): ModelResolution<Variable> {
-  const find = (name: string): Variable | undefined => resolveVariable(variables, subject, name)?.variable;
-  const provider = primary?.slice(0, primary.indexOf("/"));
-  const prefix = provider?.toUpperCase().replaceAll("-", "_") ?? "LLM";
-  const [urlName, keyName] = [`${prefix}_BASE_URL`, `${prefix}_API_KEY`];
-
-  const baseUrl = find(urlName) ?? (provider && catalogueUrl(provider));
-  const key = find(keyName);
-  const model = primary ? primary.slice(primary.indexOf("/") + 1) : find("LLM_MODEL");
-  if (!baseUrl || !key || !model) {
-    const missing = [!baseUrl && urlName, !key && keyName, !model && "LLM_MODEL"].filter(
-      (name) => name !== false,
-    );
-    return unresolved(missing, missing.length === MODEL_VARIABLES.length, "No model is set for this agent.");
-  }
-
-  // Otherwise a member could point the URL at their own server and collect a shared key.
-  if (typeof baseUrl !== "string" && baseUrl.ownerId !== key.ownerId) {
-    const yours = key.ownerId === subject.ownerId ? urlName : keyName;
-    return unresolved([yours], false, `${keyName} is sent only to a URL that the key's own owner set.`);
-  }
-  return { route: { baseUrl, key, model } };
 }

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { cleanValue, providerEndpoint } from "./values.ts";
+import { providerEndpoint } from "../providers/connection.ts";
+import { cleanValue } from "./values.ts";
 
 test.each([
   "http://api.example.com/v1",
@@ -17,7 +18,7 @@ test.each([
 
 test("a base URL keeps its query, and may not hold a password", () => {
   const cleaned = cleanValue("X_BASE_URL", "https://API.example.com/v1//?version=2#top", false);
-  expect(providerEndpoint(cleaned, "/chat/completions")).toBe(
+  expect(providerEndpoint({ base_url: cleaned, format: "openai" }, "/chat/completions")).toBe(
     "https://api.example.com/v1/chat/completions?version=2",
   );
   expect(() => cleanValue("X_BASE_URL", "https://a:b@api.example.com", false)).toThrow(

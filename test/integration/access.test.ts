@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { SMALLEST_CALL } from "../../durable-objects/tenant/gateway/demand.ts";
 import { ROUTES } from "../../src/api/routes.ts";
 import { addBackend } from "../support/backend.ts";
 import { newIdentity, PROTOCOL, scriptedHost } from "../support/scripted-host.ts";
@@ -23,9 +24,13 @@ type Case =
   | { socket: "member" | "host" };
 
 /** A case for each route. `foreign` and `own` hold the value of the path's parameter, if it has one. */
-function casesFor({ agent, conversation, turn, host, key, code, home }): Record<string, Case> {
+function casesFor({ agent, conversation, turn, host, key, code, home, event, user }): Record<string, Case> {
   const { identity } = newIdentity();
   const messages = [{ role: "user", content: "Hi" }];
+  const caller = { agent, turns: [turn], repeats: 0 };
+  const headers = { "rockpool-call": JSON.stringify({ caller, tried: [] }) };
+  const modelCall = { foreign: "", asHost: true, body: { messages, input: "Hi" }, headers } as const;
+  const budget = { max_requests: 1, window: "1h" };
   return {
     "GET /healthz": { open: true },
     "GET /readyz": { open: true },
@@ -62,11 +67,27 @@ function casesFor({ agent, conversation, turn, host, key, code, home }): Record<
       stranger: { poll_token: `rpp1.k1.${code}.up.00000000000000000000000000000000` },
     },
     "GET /host/link": { socket: "host" },
-    "POST /host/gateway/v1/chat/completions": {
-      foreign: "",
-      asHost: true,
-      body: { messages },
-      headers: { "rockpool-agent": agent, "rockpool-turn": turn },
+    "POST /host/gateway/v1/chat/completions": modelCall,
+    "POST /host/gateway/v1/messages": modelCall,
+    "POST /host/gateway/v1/messages/count_tokens": modelCall,
+    "POST /host/gateway/v1/embeddings": modelCall,
+    "POST /host/gateway/open": {
+      ...modelCall,
+      body: { id: "mine", caller, summary: SMALLEST_CALL, tried: [] },
+    },
+    "POST /host/gateway/renew": { ...modelCall, body: { id: event.call_id }, status: 204 },
+    "POST /host/gateway/settle": {
+      ...modelCall,
+      body: {
+        id: event.call_id,
+        status: "unsent",
+        status_code: null,
+        charge: null,
+        error: null,
+        cool_down: null,
+        content: null,
+      },
+      status: 204,
     },
     "GET /api/backends": { own: "" },
     "POST /api/backends": { own: "", body: { name: "mine", cmd: ["true"] } },
@@ -86,7 +107,18 @@ function casesFor({ agent, conversation, turn, host, key, code, home }): Record<
     "DELETE /api/agents/{agent}/files": { foreign: agent, query: "?path=SOUL.md" },
     "GET /api/homes": { own: "" },
     "DELETE /api/homes/{id}": { foreign: home },
+    "GET /api/prices": { own: "" },
+    "PUT /api/prices": { own: "", body: { model: "mock-1", input: 1, output: 1 } },
+    "DELETE /api/prices": { foreign: "", query: `?model=${MARK}-model` },
+    "GET /api/budgets": { own: "" },
+    "PUT /api/budgets/tenant": { own: "", body: { budget } },
+    "PUT /api/budgets/members/{user}": { foreign: user, body: { budget } },
+    "GET /api/settings": { own: "" },
+    "PATCH /api/settings": { own: "", body: { audit_days: 1 } },
+    "GET /api/usage": { own: "" },
+    "GET /api/usage.csv": { foreign: "", query: `?agent=${MARK}-agent` },
     "GET /api/audit": { foreign: "", query: `?agent=${agent}` },
+    "GET /api/audit/{id}": { foreign: event.id },
     "GET /api/runners/{model}/logs": { foreign: agent },
     "GET /api/runners": { own: "" },
     "POST /api/runners/{model}/start": { foreign: agent },
@@ -138,7 +170,10 @@ async function makeVictim() {
     await world.send("POST /host/pairings", { body: newIdentity().identity, headers: PROTOCOL })
   ).json;
   await account.send(`POST /api/hosts/pairings/${pairing.code}/approve`);
+  await account.send("PUT /api/prices", { model: `${MARK}-model`, input: 1, output: 1 });
   const ids = {
+    event: (await account.api.call("GET /api/audit")).events[0],
+    user: agent.user_id,
     agent: agent.id,
     conversation,
     turn,
@@ -154,6 +189,11 @@ async function makeVictim() {
     "homes",
     "backends",
     "keys",
+    "prices",
+    "budgets",
+    "settings",
+    "usage",
+    "audit",
     "hosts",
     "me/env-overrides",
     "conversations",

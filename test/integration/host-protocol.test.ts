@@ -36,7 +36,13 @@ describe("the challenge", () => {
     const { account, provider, host } = await withHost();
     await host.connect();
     await account.submit("Hi");
-    const headers = { ...host.headers, "rockpool-agent": (await account.agent()).id };
+    const headers = {
+      ...host.headers,
+      "rockpool-call": JSON.stringify({
+        caller: { agent: (await account.agent()).id, turns: [], repeats: 0 },
+        tried: [],
+      }),
+    };
     const call = (secret) =>
       world.send("POST /host/gateway/v1/chat/completions", {
         body: { messages: [{ role: "user", content: "Hi" }] },

@@ -1,7 +1,8 @@
 import OpenAI from "openai";
 import { describe, expect, test } from "vitest";
 import { sendJson } from "../../agent-host/net/loopback.ts";
-import { startProvider, USAGE } from "../support/provider.ts";
+import { startProvider } from "../support/provider.ts";
+import { USAGE } from "../support/provider-call.ts";
 import { startRelay } from "../support/relay.ts";
 import { useWorld } from "../support/world.ts";
 

@@ -16,7 +16,7 @@ import { changeAgent } from "./change-agent.ts";
 import { EgressFields, readEgress } from "./egress-fields.tsx";
 
 function RefusedItem({ agent, event }: { agent: Agent; event: AuditEvent }): ReactNode {
-  const { destination, reason, message, count } = event.detail;
+  const { destination = "", reason, message = "", count = 1 } = event.detail;
   const { egress } = agent;
   const allow = useMutation({
     mutationFn: (list: string[]) => changeAgent(agent, { egress: [...list, destination] }),

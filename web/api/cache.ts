@@ -28,6 +28,9 @@ const STALE_AFTER: Record<Topic, string[]> = {
   // A log is read by cursor, outside the cache.
   logs: [],
   audit: ["audit"],
+  usage: [],
+  budgets: [],
+  prices: [],
   hosts: ["hosts", "setup"],
   agents: ["agents", "setup", "files", "homes"],
   backends: ["backends", "variables"],

@@ -23,6 +23,7 @@ export async function renderError(failure: unknown, c: AppContext): Promise<Resp
   const error = publicError(failure);
   await discardBody(c.req.raw);
   if (error.retryAfterSeconds !== undefined) c.header("Retry-After", String(error.retryAfterSeconds));
+  if (error.code === "budget_exceeded") c.header("X-Should-Retry", "false");
   return c.json({ error: error.detail }, error.status);
 }
 

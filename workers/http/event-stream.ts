@@ -11,31 +11,37 @@ const EVENT_STREAM_HEADERS = {
   "X-Accel-Buffering": "no",
 };
 
-/**
- * Answers with server-sent events, and a comment whenever the source is quiet. The Worker writes the body
- * itself, because a failed write is how it learns that the client has left; `left` then aborts.
- */
-export function eventStream(c: AppContext, source: AsyncIterable<string>, left: AbortController): Response {
+/** The Worker writes the body itself, because a failed write is how it learns that the client has left. */
+function pumped(
+  c: AppContext,
+  source: AsyncIterable<string>,
+  left: AbortController,
+  isEvents: boolean,
+): ReadableStream<Uint8Array> {
   const { readable, writable } = new IdentityTransformStream();
   const writer = writable.getWriter();
   const encoder = new TextEncoder();
-  let wroteAt = Date.now();
-  const write = (text: string): Promise<void> => {
-    wroteAt = Date.now();
-    return writer.write(encoder.encode(text)).catch(() => left.abort());
+  /** Never while a write waits for a slow reader, nor in the middle of a line. */
+  let quietSince = Date.now();
+  const write = async (text: string): Promise<void> => {
+    quietSince = Infinity;
+    await writer.write(encoder.encode(text)).catch(() => left.abort());
+    quietSince = /[\r\n]/.test(text.slice(-1)) ? Date.now() : Infinity;
   };
 
   async function pump(): Promise<void> {
+    let comment = Promise.resolve();
     const keepAlive = setInterval(() => {
-      if (Date.now() - wroteAt >= KEEPALIVE_MS / 2) void write(KEEPALIVE_COMMENT);
+      if (isEvents && Date.now() - quietSince >= KEEPALIVE_MS / 2) comment = write(KEEPALIVE_COMMENT);
     }, KEEPALIVE_MS);
     try {
       for await (const text of source) {
+        await comment;
         if (text) await write(text);
         if (left.signal.aborted) break;
       }
     } catch (error) {
-      logFailure("event_stream_failed", error);
+      logFailure("reply_stream_failed", error);
     } finally {
       clearInterval(keepAlive);
       await writer.close().catch(() => {});
@@ -43,7 +49,17 @@ export function eventStream(c: AppContext, source: AsyncIterable<string>, left: 
   }
 
   c.executionCtx.waitUntil(pump());
-  return c.body(readable, 200, EVENT_STREAM_HEADERS);
+  return readable;
+}
+
+/** Answers with server-sent events, and a comment whenever the source is quiet. `left` aborts if the client leaves. */
+export function eventStream(c: AppContext, source: AsyncIterable<string>, left: AbortController): Response {
+  return c.body(pumped(c, source, left, true), 200, EVENT_STREAM_HEADERS);
+}
+
+/** Answers with JSON that is too large to hold. */
+export function jsonStream(c: AppContext, source: AsyncIterable<string>, left: AbortController): Response {
+  return c.body(pumped(c, source, left, false), 200, { "Content-Type": "application/json" });
 }
 
 /** Aborts when the client leaves, whether the runtime or a failed write notices first. */

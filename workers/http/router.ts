@@ -3,6 +3,7 @@ import type { RouteSpec } from "../../src/api/route.ts";
 import { type OutputOf, type ParamNames, ROUTES, type RouteName, type Routes } from "../../src/api/routes.ts";
 import { validate } from "../../src/api/validate.ts";
 import { LIMITS } from "../../src/limits.ts";
+import type { ReceivedJson } from "../../src/text/json.ts";
 import { type HostCaller, identifyHost, identifyMember } from "../auth/callers.ts";
 import { refuseCrossSite } from "../auth/cross-site.ts";
 import type { AppContext, AppEnv } from "../env.ts";
@@ -21,6 +22,7 @@ type Call<Name extends RouteName> = Callers[Routes[Name]["access"]] & {
   params: Record<ParamNames<Name>, string>;
   query: OutputOf<Name, "query">;
   body: OutputOf<Name, "body">;
+  rawBody: Routes[Name] extends { rawBody: unknown } ? ReceivedJson : unknown;
 };
 
 type Reply<Name extends RouteName> =
@@ -47,14 +49,18 @@ export function mountRoutes(app: Hono<AppEnv>, handlers: Handlers): void {
         c.header("Cache-Control", "no-store");
         c.header("X-Content-Type-Options", "nosniff");
       }
+      const caller = await identify(c, spec.access);
+      const query = spec.query && validate(spec.query, c.req.query());
+      const json =
+        (spec.body ?? spec.rawBody) && (await readJson(c.req.raw, spec.maxBodyBytes ?? LIMITS.apiBodyBytes));
+      const body = spec.body && validate(spec.body, json?.value);
       const reply = await handle({
         c,
-        ...(await identify(c, spec.access)),
+        ...caller,
         params: c.req.param(),
-        query: spec.query && validate(spec.query, c.req.query()),
-        body:
-          spec.body &&
-          validate(spec.body, await readJson(c.req.raw, spec.maxBodyBytes ?? LIMITS.apiBodyBytes)),
+        query,
+        body,
+        rawBody: spec.rawBody && json,
       });
       if (reply instanceof Response) return reply;
       return reply === undefined ? c.body(null, 204) : c.json(reply);

@@ -2,11 +2,13 @@ import { eq } from "drizzle-orm";
 import { personaFiles } from "../../../src/agents/persona.ts";
 import type { Agent, AgentChanges, NewAgent } from "../../../src/api/agents.ts";
 import type { Model } from "../../../src/api/openai.ts";
+import { DEFAULT_BUDGET } from "../../../src/budgets/default.ts";
 import { RockpoolError } from "../../../src/errors.ts";
 import { idPattern } from "../../../src/ids.ts";
 import { toSeconds } from "../../../src/time.ts";
 import { cancellation } from "../../../src/turns/outcomes.ts";
 import { agentScope } from "../../../src/variables/resolve.ts";
+import { budgetChanged } from "../budgets/alerts.ts";
 import type { TenantContext } from "../context.ts";
 import { allHosts, sendToHost } from "../hosts/presence.ts";
 import { requireOnline } from "../hosts/requests.ts";
@@ -14,7 +16,7 @@ import type { Actor } from "../members.ts";
 import { announce, EVERYONE } from "../pages.ts";
 import { type AgentRow, agents, keptHomes, runners, seedFiles } from "../schema.ts";
 import { endTurns } from "../turns/settle.ts";
-import { demoUrlFor, modelOf } from "../variables/model.ts";
+import { isDemo, primaryOf } from "../variables/model.ts";
 import { loadVariables, removeScope, type Variable } from "../variables/store.ts";
 import {
   allBackends,
@@ -48,8 +50,13 @@ function agentView(
     model: agent.name,
     ordinal: agent.ordinal,
     instructions: agent.instructions,
-    models: agent.primaryModel ? { primary: agent.primaryModel } : null,
-    demo: usesModel && demoUrlFor(tenant, modelOf(variables, agent)) !== undefined,
+    models: agent.models,
+    temperature: agent.temperature,
+    max_tokens: agent.maxTokens,
+    budget: agent.budget === "default" ? DEFAULT_BUDGET : agent.budget,
+    budget_is_default: agent.budget === "default",
+    calls_outside_turns: agent.callsOutsideTurns,
+    demo: usesModel && isDemo(primaryOf(tenant, agent, variables)),
     context_tokens: contextTokensOf(agent),
     idle_seconds,
     egress: agent.egress,
@@ -126,26 +133,30 @@ export const agentOperations = {
 
   changeAgent(tenant: TenantContext, actor: Actor, input: { agent: string; changes: AgentChanges }): Agent {
     const before = requireAgent(tenant, actor, input.agent);
-    const { name, instructions, models, context_tokens, idle_seconds, egress, memory_mb, host_labels } =
-      input.changes;
+    const { changes } = input;
+    const { name } = changes;
     if (name !== undefined && name !== before.name) checkNameIsFree(tenant, actor, name, before.backend);
-    const primaryModel = models === null ? null : models?.primary;
     tenant.db
       .update(agents)
       .set({
         name,
-        instructions,
-        primaryModel,
-        contextTokens: context_tokens,
-        idleSeconds: idle_seconds,
-        egress,
-        memoryMb: memory_mb,
-        hostLabels: host_labels,
+        instructions: changes.instructions,
+        models: changes.models,
+        temperature: changes.temperature,
+        maxTokens: changes.max_tokens,
+        budget: changes.budget,
+        callsOutsideTurns: changes.calls_outside_turns,
+        contextTokens: changes.context_tokens,
+        idleSeconds: changes.idle_seconds,
+        egress: changes.egress,
+        memoryMb: changes.memory_mb,
+        hostLabels: changes.host_labels,
         updatedAt: Date.now(),
       })
       .where(eq(agents.id, before.id))
       .run();
     const agent = requireAgent(tenant, actor, before.id);
+    if (JSON.stringify(agent.budget) !== JSON.stringify(before.budget)) budgetChanged(tenant, agent.id);
     syncSpecs(tenant, [agent]);
     announce(tenant, actor.userId, "agents");
     return agentView(tenant, agent);
@@ -165,6 +176,7 @@ export const agentOperations = {
     );
     tenant.db.delete(agents).where(eq(agents.id, id)).run();
     tenant.db.delete(runners).where(eq(runners.agentId, id)).run();
+    budgetChanged(tenant, id);
     removeScope(tenant, agentScope(id));
     tenant.db.delete(seedFiles).where(eq(seedFiles.agentId, id)).run();
     announce(tenant, actor.userId, "agents");

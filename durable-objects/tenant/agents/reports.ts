@@ -1,5 +1,5 @@
 import type { FrameOf } from "../../../src/protocol/frames.ts";
-import { recordRefusal } from "../audit.ts";
+import { recordRefusal } from "../audit/record.ts";
 import type { TenantContext } from "../context.ts";
 import { hashOf } from "../hash.ts";
 import { announce, EVERYONE } from "../pages.ts";

@@ -1,11 +1,12 @@
 import { eq, isNotNull } from "drizzle-orm";
 import type { AgentSpec } from "../../../src/protocol/frames.ts";
+import { resolveModel } from "../../../src/providers/resolve.ts";
 import type { TenantContext } from "../context.ts";
 import { hashOf } from "../hash.ts";
 import { findHost, sendToHost } from "../hosts/presence.ts";
 import { type AgentRow, agents } from "../schema.ts";
-import { modelName, modelOf } from "../variables/model.ts";
-import { loadVariables } from "../variables/store.ts";
+import { agentLookup, primaryOf } from "../variables/model.ts";
+import { loadVariables, type Variable } from "../variables/store.ts";
 import { requireBackend } from "./catalogue.ts";
 import { seedFilesOf } from "./seed-files.ts";
 
@@ -22,6 +23,24 @@ export function idleSecondsOf(tenant: TenantContext, agent: AgentRow): number {
 
 export function agentsOn(tenant: TenantContext, hostId: string): AgentRow[] {
   return tenant.db.select().from(agents).where(eq(agents.hostId, hostId)).all();
+}
+
+function modelsOf(
+  tenant: TenantContext,
+  agent: AgentRow,
+  variables: Variable[],
+): Pick<AgentSpec, "model" | "other_models" | "host_side"> {
+  const { fallback = [], embedding } = agent.models ?? {};
+  const primary = primaryOf(tenant, agent, variables).route;
+  const embedder = embedding ? resolveModel(agentLookup(tenant, agent, variables), embedding).route : primary;
+  return {
+    model: primary?.model ?? "",
+    other_models: embedding ? [...fallback, embedding] : fallback,
+    host_side: {
+      primary: primary?.provider.hostSide ?? false,
+      embedding: embedder?.provider.hostSide ?? false,
+    },
+  };
 }
 
 /**
@@ -41,7 +60,7 @@ export function syncSpecs(
       name: agent.name,
       backend: requireBackend(tenant, agent.backend),
       instructions: agent.instructions,
-      model: modelName(tenant, modelOf(variables, agent)),
+      ...modelsOf(tenant, agent, variables),
       context_tokens: contextTokensOf(agent),
       idle_seconds: findHost(tenant, agent.hostId)?.draining
         ? DRAINING_IDLE_SECONDS

@@ -1,3 +1,4 @@
+import { randomText } from "../../../src/ids.ts";
 import { wakeBy } from "../alarm.ts";
 import type { TenantContext } from "../context.ts";
 import { type OutboxItem, outbox } from "../schema.ts";
@@ -10,8 +11,17 @@ export function turnItemKey(kind: "prompt" | "turn", turnId: string): string {
 }
 
 function keyOf(item: OutboxItem): string {
-  if (item.kind === "model_call") return item.call.id;
-  return item.kind === "audit" ? item.event.id : turnItemKey(item.kind, item.turnId);
+  switch (item.kind) {
+    case "model_call":
+      return item.isCorrection ? `${item.id}:correction` : item.id;
+    case "audit":
+      return item.event.id;
+    case "erase_content":
+    case "retention":
+      return `${item.kind}:${randomText(8)}`;
+    default:
+      return turnItemKey(item.kind, item.turnId);
+  }
 }
 
 /** False if the item is already waiting. */

@@ -10,14 +10,13 @@ import { profileOf, type TenantContext } from "../context.ts";
 import type { OutboxItem, TurnRow } from "../schema.ts";
 import { logOf } from "../turns/log.ts";
 import { findTurn, wholeInput } from "../turns/store.ts";
+import { historyWrites } from "./history.ts";
 
 /** Statements for Postgres, each safe to repeat and in any order, and roughly how much text they carry. */
 export interface Writes {
   statements: BatchItem<"pg">[];
   units: number;
 }
-
-const AUDIT_KEPT_MS = 90 * 24 * 3600 * 1000;
 
 const NOTHING: Writes = { statements: [], units: 0 };
 
@@ -111,29 +110,8 @@ function turnWrites(tenant: TenantContext, postgres: Postgres, turn: TurnRow): W
   return { statements, units: events.length * 2 };
 }
 
-function auditWrites(postgres: Postgres, event: typeof stored.auditEvents.$inferInsert): Writes {
-  const { auditEvents } = stored;
-  const isExpired = and(
-    eq(auditEvents.tenantId, event.tenantId),
-    lt(auditEvents.createdAt, event.createdAt - AUDIT_KEPT_MS),
-  );
-  return {
-    statements: [
-      postgres.insert(auditEvents).values(event).onConflictDoNothing(),
-      postgres.delete(auditEvents).where(isExpired),
-    ],
-    units: 0,
-  };
-}
-
 export function writesFor(tenant: TenantContext, postgres: Postgres, item: OutboxItem): Writes {
-  if (item.kind === "audit") return auditWrites(postgres, item.event);
-  if (item.kind === "model_call") {
-    return {
-      statements: [postgres.insert(stored.modelCalls).values(item.call).onConflictDoNothing()],
-      units: 0,
-    };
-  }
+  if (!("turnId" in item)) return historyWrites(tenant, postgres, item);
   const turn = findTurn(tenant, item.turnId);
   if (!turn) return NOTHING;
   return item.kind === "prompt" ? promptWrites(tenant, postgres, turn) : turnWrites(tenant, postgres, turn);

@@ -6,13 +6,13 @@ import { onlineHostFor, waitForHost } from "../agents/placement.ts";
 import { wakeBy } from "../alarm.ts";
 import type { TenantContext } from "../context.ts";
 import { requireConversation, takePositions } from "../conversations.ts";
+import { checkTurnIsAffordable } from "../gateway/guards.ts";
 import { hashOf } from "../hash.ts";
 import type { Actor } from "../members.ts";
 import { enqueue } from "../outbox/queue.ts";
 import { announce } from "../pages.ts";
 import { type AgentRow, type HostRow, type TurnRow, turns } from "../schema.ts";
-import { modelOf, requireModel } from "../variables/model.ts";
-import { loadVariables } from "../variables/store.ts";
+import { primaryOf, type Route } from "../variables/model.ts";
 import { dispatchNext } from "./dispatch.ts";
 import { logOf } from "./log.ts";
 import { findTurn, openTurns, storeInput } from "./store.ts";
@@ -41,9 +41,12 @@ export interface Submission {
 /** An SDK retries within seconds of losing its connection, or a minute if a proxy asked it to wait. */
 const AUTOMATIC_RETRY_MS = 2 * 60 * 1000;
 
-export function requireModelFor(tenant: TenantContext, agent: AgentRow): void {
-  if (requireBackend(tenant, agent.backend).user_overridable_env.length === 0) return;
-  requireModel(tenant, modelOf(loadVariables(tenant), agent));
+/** Undefined for a backend that uses no model. */
+export function requireModelFor(tenant: TenantContext, agent: AgentRow): Route | undefined {
+  if (requireBackend(tenant, agent.backend).user_overridable_env.length === 0) return undefined;
+  const primary = primaryOf(tenant, agent);
+  if (!primary.route) throw primary.error;
+  return primary.route;
 }
 
 /** An idempotency key belongs to the user. A call without one is matched only to the same API key's calls. */
@@ -152,7 +155,7 @@ function storeTurn(
   return turn;
 }
 
-/** Checks a turn, stores it and sends it on. A repeat gets the first turn. A turn that is refused leaves no trace. */
+/** Checks a turn, stores it and sends it on. A repeat gets the first turn. A turn that is refused is not stored. */
 export async function admitTurn(
   tenant: TenantContext,
   actor: Actor,
@@ -162,7 +165,8 @@ export async function admitTurn(
   if (repeat) return repeat;
 
   const agent = agentFor(tenant, actor, submission);
-  requireModelFor(tenant, agent);
+  const route = requireModelFor(tenant, agent);
+  if (route) checkTurnIsAffordable(tenant, agent, actor.userId, route);
   const host = onlineHostFor(tenant, agent);
   if (!host) {
     await waitForHost(tenant, agent, submission.origin);

@@ -1,53 +1,58 @@
-import { type ModelResolution, resolveModel } from "../../../src/variables/resolve.ts";
+import type { Connection } from "../../../src/providers/connection.ts";
+import {
+  type Lookup,
+  type ModelRoute,
+  type ProviderRoute,
+  type Resolution,
+  resolveModel,
+} from "../../../src/providers/resolve.ts";
+import type { Subject } from "../../../src/variables/resolve.ts";
 import type { TenantContext } from "../context.ts";
 import type { AgentRow } from "../schema.ts";
-import { openVariable, type Variable } from "./store.ts";
+import { loadVariables, openVariable, type Variable } from "./store.ts";
 
-const DEMO_MODEL_NAME = "demo";
+/** No provider can have this name. */
+export const DEMO_PROVIDER = "(demo)";
 
-export interface ModelTarget {
-  baseUrl: string;
-  key: string | null;
-  model: string;
+export type Route = ModelRoute<Variable>;
+
+export function lookupFor(
+  tenant: TenantContext,
+  subject: Subject,
+  variables: Variable[] = loadVariables(tenant),
+): Lookup<Variable> {
+  const open = (variable: Variable): string => openVariable(tenant, variable);
+  return { variables, subject, open, allowsPrivateUrls: tenant.config.ALLOW_PRIVATE_URLS };
 }
 
-export function modelOf(variables: Variable[], agent: AgentRow): ModelResolution<Variable> {
-  return resolveModel(
-    variables,
-    { ownerId: agent.ownerId, backend: agent.backend, agentId: agent.id },
-    agent.primaryModel,
-  );
+export function agentLookup(
+  tenant: TenantContext,
+  agent: AgentRow,
+  variables?: Variable[],
+): Lookup<Variable> {
+  return lookupFor(tenant, { ownerId: agent.ownerId, backend: agent.backend, agentId: agent.id }, variables);
 }
 
 /** A half-set model is an error, so that nobody mistakes the demo's replies for their own model's. */
-export function demoUrlFor(tenant: TenantContext, resolution: ModelResolution<Variable>): string | undefined {
-  return !resolution.route && resolution.untouched ? tenant.config.DEMO_MODEL_URL : undefined;
+export function orDemo(tenant: TenantContext, resolution: Resolution<Route>): Resolution<Route> {
+  const baseUrl = tenant.config.DEMO_MODEL_URL;
+  if (resolution.route || !resolution.untouched || !baseUrl) return resolution;
+  const provider = { name: DEMO_PROVIDER, entry: undefined, baseUrl, key: null, hostSide: false };
+  return { route: { name: "demo", model: "demo", provider: { ...provider, format: "openai" } } };
 }
 
-export function requireModel(tenant: TenantContext, resolution: ModelResolution<Variable>): void {
-  if (!resolution.route && !demoUrlFor(tenant, resolution)) throw resolution.error;
+export function isDemo({ route }: Resolution<Route>): boolean {
+  return route?.provider.name === DEMO_PROVIDER;
 }
 
-function read(tenant: TenantContext, source: Variable | string): string {
-  return typeof source === "string" ? source : openVariable(tenant, source);
-}
-
-export function modelName(tenant: TenantContext, resolution: ModelResolution<Variable>): string {
-  if (resolution.route) return read(tenant, resolution.route.model);
-  return demoUrlFor(tenant, resolution) ? DEMO_MODEL_NAME : "";
+export function primaryOf(tenant: TenantContext, agent: AgentRow, variables?: Variable[]): Resolution<Route> {
+  return orDemo(tenant, resolveModel(agentLookup(tenant, agent, variables), agent.models?.primary));
 }
 
 /** The only place where a provider key is opened for use. */
-export function openModel(tenant: TenantContext, resolution: ModelResolution<Variable>): ModelTarget {
-  const model = modelName(tenant, resolution);
-  if (resolution.route) {
-    return {
-      baseUrl: read(tenant, resolution.route.baseUrl),
-      key: read(tenant, resolution.route.key),
-      model,
-    };
-  }
-  const baseUrl = demoUrlFor(tenant, resolution);
-  if (!baseUrl) throw resolution.error;
-  return { baseUrl, key: null, model };
+export function connectionTo(
+  tenant: TenantContext,
+  { baseUrl, key, format }: ProviderRoute<Variable>,
+): Connection {
+  return { base_url: baseUrl, key: key && openVariable(tenant, key), format };
 }

@@ -1,6 +1,9 @@
 import { eq } from "drizzle-orm";
 import type { SharedVariables, VariableScope } from "../../../src/api/variables.ts";
 import { RockpoolError } from "../../../src/errors.ts";
+import { catalogueProvider } from "../../../src/providers/catalogue.ts";
+import { providerVariables } from "../../../src/providers/names.ts";
+import { DEFAULT_MODEL_VARIABLE } from "../../../src/variables/model-variables.ts";
 import { agentScope, backendScope, GLOBAL_SCOPE } from "../../../src/variables/resolve.ts";
 import { cleanValue } from "../../../src/variables/values.ts";
 import { requireAgent, requireBackend } from "../agents/catalogue.ts";
@@ -10,7 +13,7 @@ import type { Actor } from "../members.ts";
 import { announce, EVERYONE } from "../pages.ts";
 import { sharedVariables } from "../schema.ts";
 import { listSharedVariables, listVariables } from "./listing.ts";
-import { putVariable, removeVariable } from "./store.ts";
+import { loadVariables, openVariable, putVariable, removeVariable, type Variable } from "./store.ts";
 
 function scopeOf(tenant: TenantContext, actor: Actor, { backend, agent }: VariableScope): string {
   if (agent && backend)
@@ -24,7 +27,21 @@ function requireOwner(actor: Actor): void {
     throw new RockpoolError("forbidden", "Only the tenant's owner can share variables.");
 }
 
-function changed(tenant: TenantContext): void {
+/** Each call checks the URL again, by the settings that then apply. */
+function mayBePrivate(tenant: TenantContext, actor: Actor, name: string): boolean {
+  if (tenant.config.ALLOW_PRIVATE_URLS) return true;
+  const provider = name
+    .replace(/_BASE_URL$/, "")
+    .toLowerCase()
+    .replaceAll("_", "-");
+  const isMarked = (variable: Variable): boolean =>
+    variable.ownerId === actor.userId &&
+    variable.name === providerVariables(provider).hostSide &&
+    openVariable(tenant, variable) === "true";
+  return catalogueProvider(provider)?.hostSide ?? loadVariables(tenant).some(isMarked);
+}
+
+export function variablesChanged(tenant: TenantContext): void {
   syncSpecs(tenant);
   announce(tenant, EVERYONE, "variables");
 }
@@ -39,10 +56,13 @@ export const variableOperations = {
     input: VariableScope & { name: string; value: string },
   ): boolean {
     const place = { ownerId: actor.userId, scope: scopeOf(tenant, actor, input), name: input.name };
-    const value = cleanValue(input.name, input.value, tenant.config.ALLOW_PRIVATE_URLS);
+    const value = cleanValue(input.name, input.value, mayBePrivate(tenant, actor, input.name));
+    // The later choice of a model is the one that is meant.
+    if (value && input.name === "LLM_MODEL")
+      removeVariable(tenant, { ...place, name: DEFAULT_MODEL_VARIABLE });
     if (value) putVariable(tenant, place, value);
     else removeVariable(tenant, place);
-    changed(tenant);
+    variablesChanged(tenant);
     return value !== "";
   },
 
@@ -59,6 +79,6 @@ export const variableOperations = {
     requireOwner(actor);
     if (shared) tenant.db.insert(sharedVariables).values({ name }).onConflictDoNothing().run();
     else tenant.db.delete(sharedVariables).where(eq(sharedVariables.name, name)).run();
-    changed(tenant);
+    variablesChanged(tenant);
   },
 };

@@ -20,12 +20,14 @@ export class Redactor {
     return this.#forms.reduce((clean, form) => clean.replaceAll(form, REDACTED), text);
   }
 
-  /** Releases whole lines only: a key holds no line end, and a keep-alive comment can follow one safely. */
-  push(text: string): string {
-    const cut = Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r")) + 1;
-    const ready = cut > 0 ? this.#held + text.slice(0, cut) : "";
-    this.#held = (cut > 0 ? "" : this.#held) + text.slice(cut);
-    return this.whole(ready);
+  /** Holds back what could be the start of the key. A key has no line end, so a whole line is never held. */
+  push(piece: string): string {
+    const text = this.whole(this.#held + piece);
+    const longest = this.#forms.at(-1)?.length ?? 1;
+    const tail = text.slice(Math.max(0, text.length - longest + 1));
+    // Keys are printable ASCII, so this also never divides a character.
+    this.#held = /[!-~]*$/.exec(tail)?.[0] ?? "";
+    return text.slice(0, text.length - this.#held.length);
   }
 
   flush(): string {

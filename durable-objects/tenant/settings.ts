@@ -1,0 +1,43 @@
+import type { TenantSettings } from "../../src/api/budgets.ts";
+import { spendingStopped } from "./budgets/refusals.ts";
+import { profileOf, type TenantContext } from "./context.ts";
+import { openReservations } from "./gateway/reservations.ts";
+import { type Actor, requireAdmin } from "./members.ts";
+import { enqueue } from "./outbox/queue.ts";
+import { announce, EVERYONE } from "./pages.ts";
+import { profile } from "./schema.ts";
+import { endTurns } from "./turns/settle.ts";
+
+function getSettings(tenant: TenantContext): TenantSettings {
+  const { spendingStopped, keepPrompts, auditDays } = profileOf(tenant);
+  return { spending_stopped: spendingStopped, keep_prompts: keepPrompts, audit_days: auditDays };
+}
+
+export const settingOperations = {
+  getSettings,
+
+  changeSettings(tenant: TenantContext, actor: Actor, changes: Partial<TenantSettings>): TenantSettings {
+    requireAdmin(actor, "change these settings");
+    const before = getSettings(tenant);
+    const after = { ...before, ...changes };
+    tenant.db
+      .update(profile)
+      .set({
+        spendingStopped: after.spending_stopped,
+        keepPrompts: after.keep_prompts,
+        auditDays: after.audit_days,
+      })
+      .run();
+    if (after.spending_stopped) {
+      // A call with no turn to end learns of it when it next renews its reservation.
+      const spending = new Set(openReservations(tenant).map(({ turnId }) => turnId));
+      endTurns(tenant, (turn) => spending.has(turn.id), spendingStopped);
+      tenant.budgetBell.ring();
+    }
+    if (before.keep_prompts && !after.keep_prompts)
+      enqueue(tenant, { kind: "erase_content", before: Date.now() });
+    if (after.audit_days < before.audit_days) enqueue(tenant, { kind: "retention" });
+    announce(tenant, EVERYONE, "budgets");
+    return after;
+  },
+};
