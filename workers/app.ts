@@ -5,6 +5,7 @@ import { auditHandlers } from "./api/audit.ts";
 import { budgetHandlers } from "./api/budgets.ts";
 import { conversationHandlers } from "./api/conversations.ts";
 import { keyHandlers } from "./api/keys.ts";
+import { providerHandlers } from "./api/providers.ts";
 import { serviceHandlers } from "./api/service.ts";
 import { usageHandlers } from "./api/usage.ts";
 import { variableHandlers } from "./api/variables.ts";
@@ -39,6 +40,7 @@ mountRoutes(app, {
   ...pairingHandlers,
   ...installHandlers,
   ...agentHandlers,
+  ...providerHandlers,
   ...budgetHandlers,
   ...usageHandlers,
   ...auditHandlers,

@@ -71,9 +71,10 @@ async function serve(
       refusals.note(agentId, turn && !another ? turn.start.turn : null, refusal);
     },
   });
+  const sendToProvider = hostSideSender(HOST_NETWORK, () => policy.ceilings);
   const gateway: Gateway = new Gateway({
     cloud: new Cloud(membership, gatewaySecret),
-    send: hostSideSender(HOST_NETWORK, () => policy.ceilings),
+    send: sendToProvider,
     guard,
     runningTurns: (id) => turns.runningFor(id),
   });
@@ -82,7 +83,7 @@ async function serve(
   const turns: Turns = new Turns(join(home, "journal"), send, (run) =>
     runOnRunner(run, runners.require(run.start.agent), adapterFor),
   );
-  const answer = requestAnswerer(runners, policy);
+  const answer = requestAnswerer(runners, policy, sendToProvider);
   const status = { version: 1, pid: process.pid, started_at: nowSeconds() } as const;
   const noteStatus = statusWriter(home, () => ({
     ...status,

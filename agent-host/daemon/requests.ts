@@ -6,6 +6,8 @@ import {
   type HostInput,
   type HostOutput,
 } from "../../src/protocol/requests.ts";
+import type { SendToProvider } from "../../src/providers/connection.ts";
+import { fetchModels } from "../../src/providers/fetch-models.ts";
 import { truncate } from "../../src/text/characters.ts";
 import { asRunnerError } from "../runners/failures.ts";
 import { pullAhead } from "../runners/pull.ts";
@@ -19,6 +21,7 @@ type Handlers = { [Action in HostAction]: (input: HostInput<Action>) => Promise<
 export function requestAnswerer(
   runners: Runners,
   policy: Policy,
+  sendToProvider: SendToProvider,
 ): (frame: FrameOf<"request">) => Promise<FrameOf<"reply">> {
   const handlers: Handlers = {
     start: ({ agent }) =>
@@ -35,6 +38,7 @@ export function requestAnswerer(
     files: ({ agent }) => runners.files(agent),
     purge: ({ agent }) => runners.purge(agent).then(() => null),
     pull: ({ backend }) => pullAhead(policy, backend, () => {}),
+    models: (target) => fetchModels(sendToProvider, target),
   };
 
   return async ({ id, action, input }) => {

@@ -12,6 +12,7 @@ import { hostOperations, hostSystemOperations } from "./hosts/operations.ts";
 import { keyOperations } from "./keys.ts";
 import { type Actor, memberOperations, memberSystemOperations } from "./members.ts";
 import { priceOperations } from "./prices.ts";
+import { providerOperations } from "./providers/operations.ts";
 import { settingOperations } from "./settings.ts";
 import { setupOperations } from "./setup.ts";
 import { turnOperations } from "./turns/operations.ts";
@@ -27,6 +28,7 @@ export const MEMBER_OPERATIONS = {
   ...backendOperations,
   ...agentOperations,
   ...homeOperations,
+  ...providerOperations,
   ...priceOperations,
   ...budgetOperations,
   ...settingOperations,

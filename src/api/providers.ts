@@ -17,6 +17,7 @@ const Provider = z.object({
   key_url: z.string().nullable().meta({ description: "The page where its keys are made" }),
   format: Format,
   host_side: z.boolean().meta({ description: "The agent's host calls it, and a key is optional" }),
+  needs_key: z.boolean().meta({ description: "False for one that usually runs on your own machine" }),
   source: z.enum(["own", "shared"]).nullable().meta({ description: "Null until it is added" }),
   masked_key: z.string().nullable(),
 });
@@ -43,7 +44,8 @@ const ProviderSetup = z
     host_side: z.boolean(),
     check: z.boolean().meta({ description: "False stores it without calling it" }),
   })
-  .partial();
+  .partial()
+  .meta({ description: "A field that is left out is kept. An empty `api_key` or `base_url` is removed" });
 export type ProviderSetup = z.infer<typeof ProviderSetup>;
 
 export const providerRoutes = {

@@ -12,6 +12,7 @@ import { installRoutes } from "./install.ts";
 import { liveRoutes } from "./live.ts";
 import { openaiRoutes } from "./openai.ts";
 import { priceRoutes } from "./prices.ts";
+import { providerRoutes } from "./providers.ts";
 import { runnerRoutes } from "./runners.ts";
 import { serviceRoutes } from "./service.ts";
 import { turnRoutes } from "./turns.ts";
@@ -28,6 +29,7 @@ export const ROUTES = {
   ...agentRoutes,
   ...agentFileRoutes,
   ...runnerRoutes,
+  ...providerRoutes,
   ...priceRoutes,
   ...budgetRoutes,
   ...usageRoutes,

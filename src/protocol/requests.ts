@@ -3,6 +3,7 @@ import { HomeFile } from "../api/agent-files.ts";
 import { LogPage, LogQuery } from "../api/runners.ts";
 import { BackendDefinition } from "../backends/definition.ts";
 import { idPattern } from "../ids.ts";
+import { ListedModel, ProviderTarget } from "../providers/listed-model.ts";
 
 export const AgentId = z.string().regex(idPattern("agt"));
 
@@ -16,6 +17,7 @@ export const HOST_REQUESTS = {
   files: { input: OfAgent, output: z.array(HomeFile.extend({ path: z.string() })) },
   purge: { input: OfAgent, output: z.null() },
   pull: { input: z.object({ backend: BackendDefinition }), output: z.string().max(1_024) },
+  models: { input: ProviderTarget, output: z.array(ListedModel) },
 };
 
 export type HostAction = keyof typeof HOST_REQUESTS;

@@ -1,5 +1,16 @@
 import type { Format } from "./names.ts";
 
+/** Dotted paths in a listed model, whose values are dollars for `tokens` tokens. */
+export interface PriceFields {
+  tokens: number;
+  input: string;
+  output: string;
+  cacheRead?: string;
+  cacheWrite?: string;
+  /** It gives 0 for a model that is not sold by the token. */
+  zeroIsUnknown?: true;
+}
+
 export interface CatalogueProvider {
   name: string;
   displayName: string;
@@ -14,6 +25,14 @@ export interface CatalogueProvider {
   limitField?: "max_completion_tokens";
   /** It refuses `stream_options`, and reports usage unasked. */
   refusesStreamOptions?: true;
+  /** The page where its keys are made. */
+  keyUrl?: string;
+  /** Where its models are listed, if not at `/models`. Null if they are not. */
+  modelsPath?: string | null;
+  /** A path that checks the key, where the list of models does not. */
+  keyPath?: string;
+  /** Where its list gives prices, if not as OpenRouter's does. */
+  listedPrices?: PriceFields;
 }
 
 export const PROVIDERS: CatalogueProvider[] = [
@@ -38,6 +57,7 @@ export const PROVIDERS: CatalogueProvider[] = [
     url: "https://openrouter.ai/api/v1",
     format: "openai",
     pricedAs: "openrouter",
+    keyPath: "/key",
   },
   {
     name: "gemini",

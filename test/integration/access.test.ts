@@ -107,6 +107,10 @@ function casesFor({ agent, conversation, turn, host, key, code, home, event, use
     "DELETE /api/agents/{agent}/files": { foreign: agent, query: "?path=SOUL.md" },
     "GET /api/homes": { own: "" },
     "DELETE /api/homes/{id}": { foreign: home },
+    "GET /api/providers": { own: "" },
+    "PUT /api/providers/{name}": { own: "openai", body: { api_key: "mine", check: false } },
+    "DELETE /api/providers/{name}": { foreign: "private" },
+    "GET /api/providers/{name}/models": { foreign: "private" },
     "GET /api/prices": { own: "" },
     "PUT /api/prices": { own: "", body: { model: "mock-1", input: 1, output: 1 } },
     "DELETE /api/prices": { foreign: "", query: `?model=${MARK}-model` },
@@ -171,6 +175,8 @@ async function makeVictim() {
   ).json;
   await account.send(`POST /api/hosts/pairings/${pairing.code}/approve`);
   await account.send("PUT /api/prices", { model: `${MARK}-model`, input: 1, output: 1 });
+  for (const name of ["private", `${MARK}-provider`])
+    await account.send(`PUT /api/providers/${name}`, { base_url: provider.url, api_key: provider.key });
   const ids = {
     event: (await account.api.call("GET /api/audit")).events[0],
     user: agent.user_id,
@@ -189,6 +195,7 @@ async function makeVictim() {
     "homes",
     "backends",
     "keys",
+    "providers",
     "prices",
     "budgets",
     "settings",

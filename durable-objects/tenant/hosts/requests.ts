@@ -21,6 +21,7 @@ const PATIENCE_MINUTES: Record<HostAction, number> = {
   stop: 2,
   files: 1,
   logs: 1,
+  models: 1,
 };
 
 export function requireOnline(tenant: TenantContext, hostId: string): HostRow {
