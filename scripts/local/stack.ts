@@ -14,7 +14,7 @@ import { startNeonBridge } from "./neon-bridge.ts";
 import { loadSecrets } from "./secrets.ts";
 import { miniflareOptions, type WorkerOptions } from "./worker.ts";
 
-export interface StackOptions extends Pick<WorkerOptions, "log" | "entry"> {
+export interface StackOptions extends Pick<WorkerOptions, "log" | "entry" | "inspectorPort"> {
   port: number;
   dataFolder: string;
   /** A real server. With none, PGlite keeps the data in `dataFolder`. */
@@ -32,6 +32,7 @@ export interface Stack {
   host: LocalHost | undefined;
   /** Serves the bundle that is now on disk. */
   reloadWorker(): Promise<void>;
+  inspectorUrl(): Promise<URL>;
   stop(): Promise<void>;
 }
 
@@ -110,7 +111,7 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       });
     await host?.ensureRunning();
     const reloadWorker = (): Promise<void> => miniflare.setOptions(miniflareOptions(worker));
-    return { url, database, host, reloadWorker, stop };
+    return { url, database, host, reloadWorker, inspectorUrl: () => miniflare.getInspectorURL(), stop };
   } catch (error) {
     await stop();
     throw error;

@@ -27,6 +27,8 @@ export interface WorkerOptions {
   log(line: string): void;
   /** The source of a module to run as the entry. It can import the bundle as `./index.js`. */
   entry?: string;
+  /** Opens the DevTools protocol on loopback. 0 takes any free port. */
+  inspectorPort?: number;
 }
 
 /** Serves the bundle that `wrangler deploy` would upload, with the bindings of `wrangler.toml`. */
@@ -36,6 +38,7 @@ export function miniflareOptions({
   settings,
   log,
   entry,
+  inspectorPort,
 }: WorkerOptions): MiniflareOptions {
   const config = WranglerConfig.parse(parse(readFileSync(join(ROOT, "wrangler.toml"), "utf8")));
   const texts = readdirSync(WORKER_FOLDER).filter((name) => /\.(sql|sh)$/.test(name));
@@ -43,6 +46,7 @@ export function miniflareOptions({
     name: config.name,
     host: "127.0.0.1",
     port,
+    inspectorPort,
     cf: false,
     compatibilityDate: config.compatibility_date,
     compatibilityFlags: config.compatibility_flags,

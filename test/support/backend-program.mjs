@@ -3,6 +3,7 @@ import { spawn } from "node:child_process";
 import { appendFileSync, existsSync } from "node:fs";
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
+import { setTimeout } from "node:timers/promises";
 
 const { PORT, LLM_BASE_URL, LLM_API_KEY, READY_WHEN, FAIL_AT_START, IGNORE_SIGTERM } = process.env;
 appendFileSync("starts.log", `${process.pid}\n`);
@@ -64,6 +65,9 @@ const ACTIONS = {
   refuse: (response) => response.writeHead(500).end("Broken inside"),
   "ask the model": async (response) => whole(response, await askModel(false)),
   "ask the model twice": async (response) => whole(response, (await askModel(true)) + (await askModel(true))),
+  async "keep asking"(response) {
+    while (!response.destroyed) if ((await askModel(false)).includes("error")) await setTimeout(100);
+  },
   "start a child": (response) =>
     whole(response, String(spawn(process.execPath, ["-e", "setInterval(() => {}, 1e6)"]).pid)),
 };

@@ -22,20 +22,31 @@ export async function addProvider(account: Account, name: string, format: "opena
 /** Starts an agent of the test program, and gives what its runner has: the gateway, here through both official SDKs. */
 export async function openRunner(account: Account, name = "custom") {
   await account.api.call("POST /api/agents", { body: { name, backend: "custom" } });
-  const { LLM_BASE_URL, LLM_API_KEY: apiKey } = (await inspectRunner(account, { model: name })).env;
-  return {
-    url: LLM_BASE_URL as string,
-    token: apiKey as string,
-    openai: new OpenAI({ baseURL: LLM_BASE_URL, apiKey }),
-    anthropic: new Anthropic({ baseURL: LLM_BASE_URL.replace(/\/v1$/, ""), apiKey }),
+  async function attach() {
+    const { LLM_BASE_URL: url, LLM_API_KEY: token } = (await inspectRunner(account, { model: name })).env;
+    const openai = new OpenAI({ baseURL: url, apiKey: token });
+    return {
+      url,
+      token,
+      openai,
+      anthropic: new Anthropic({ baseURL: url.replace(/\/v1$/, ""), apiKey: token }),
+    };
+  }
+  const runner = {
+    ...(await attach()),
     /** With no SDK, and so no retry. */
     post: (body: unknown = HELLO, path = "/chat/completions", headers = {}) =>
-      send(LLM_BASE_URL, `POST ${path}`, {
+      send(runner.url, `POST ${path}`, {
         body,
-        headers: { authorization: `Bearer ${apiKey}`, ...headers },
+        headers: { authorization: `Bearer ${runner.token}`, ...headers },
       }),
-    change: (body) => account.api.call("PATCH /api/agents/{agent}", { params: { agent: name }, body }),
+    async change(body) {
+      await account.api.call("PATCH /api/agents/{agent}", { params: { agent: name }, body });
+      // Another primary model means another runner, with another token.
+      if ("models" in body) Object.assign(runner, await attach());
+    },
   };
+  return runner;
 }
 
 /** A new tenant with a model, an online host and a running agent named "custom". */
