@@ -13,6 +13,10 @@ const Provider = z.object({
     .string()
     .nullable()
     .meta({ description: "The catalogue's. A URL that you set is never returned" }),
+  url_hint: z
+    .string()
+    .nullable()
+    .meta({ description: "The shape of its URL, where each account has its own" }),
   has_own_url: z.boolean(),
   key_url: z.string().nullable().meta({ description: "The page where its keys are made" }),
   format: Format,

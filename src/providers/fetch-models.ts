@@ -4,6 +4,7 @@ import { type CatalogueProvider, catalogueProvider } from "./catalogue.ts";
 import type { Connection, SendToProvider } from "./connection.ts";
 import { type Answer, type Inquire, withInquiry } from "./inquiry.ts";
 import type { ListedModel, ProviderTarget } from "./listed-model.ts";
+import { USUAL_PRICES } from "./listed-prices.ts";
 import { boundedList, readModels } from "./read-models.ts";
 
 const PATIENCE_MS = 15_000;
@@ -21,7 +22,7 @@ function isAbsent({ status, isWebPage }: Answer): boolean {
 }
 
 function requireKeyAccepted({ key }: Connection, answer: Answer): void {
-  if (answer.refusal?.code !== "provider_key_refused" || isAbsent(answer)) return;
+  if (!answer.refusesKey || isAbsent(answer)) return;
   const message = key
     ? `This key was refused by the provider (HTTP ${answer.status}). Copy it again, or make a new one.`
     : `This provider wants a key (HTTP ${answer.status}). Give one.`;
@@ -34,14 +35,15 @@ async function listModels(
   connection: Connection,
   entry: CatalogueProvider | undefined,
 ): Promise<ListedModel[] | undefined> {
-  if (entry?.modelsPath === null) return undefined;
+  if (entry?.listsNoModels) return undefined;
   let models: ListedModel[] = [];
   let query: Record<string, string> = connection.format === "anthropic" ? { limit: "1000" } : {};
   for (let page = 0; page < MOST_PAGES; page++) {
-    const answer = await inquire(connection, entry?.modelsPath ?? "/models", { query });
+    const answer = await inquire(connection, "/models", { query });
     requireKeyAccepted(connection, answer);
-    if (answer.refusal && !isAbsent(answer)) throw answer.refusal;
-    const listed = readModels(answer.json, entry?.listedPrices);
+    const isUnlisted = isAbsent(answer) || answer.refusal?.code === "provider_key_refused";
+    if (answer.refusal && !isUnlisted) throw answer.refusal;
+    const listed = readModels(answer.json, entry ? entry.listedPrices : USUAL_PRICES);
     if (!listed) return page === 0 ? undefined : models;
     models = boundedList([...models, ...listed]);
     const { has_more, last_id } = objectOf(answer.json);
@@ -51,10 +53,13 @@ async function listModels(
   return models;
 }
 
-/** A call with no model and no message costs nothing, and is refused for its key before its body. */
-async function callEmpty(inquire: Inquire, connection: Connection): Promise<Answer> {
+/** A call with no messages gets no reply to pay for, and most providers judge its key before its body. */
+async function callEmpty(inquire: Inquire, connection: Connection, model?: string): Promise<Answer> {
   const path = connection.format === "anthropic" ? "/messages" : "/chat/completions";
-  const answer = await inquire(connection, path, { body: "{}", skipsBody: true });
+  const answer = await inquire(connection, path, {
+    body: JSON.stringify({ model, max_tokens: 1 }),
+    skipsBody: true,
+  });
   requireKeyAccepted(connection, answer);
   return answer;
 }
@@ -64,16 +69,17 @@ async function checkKey(
   inquire: Inquire,
   connection: Connection,
   entry: CatalogueProvider | undefined,
+  model: string | undefined,
 ): Promise<void> {
   if (entry?.keyPath) {
     const answer = await inquire(connection, entry.keyPath, { skipsBody: true });
     requireKeyAccepted(connection, answer);
     if (!answer.refusal) return;
   }
-  const keyless = await inquire({ ...connection, key: null }, entry?.modelsPath ?? "/models", {
+  const keyless = await inquire({ ...connection, key: null }, "/models", {
     skipsBody: true,
   });
-  if (!keyless.refusal) await callEmpty(inquire, connection);
+  if (!keyless.refusal) await callEmpty(inquire, connection, model);
 }
 
 /** With no list to show that the URL is right, the route for model calls must at least be there. */
@@ -81,6 +87,7 @@ async function checkUrl(inquire: Inquire, connection: Connection): Promise<void>
   const answer = await callEmpty(inquire, connection);
   const { status, refusal, isWebPage } = answer;
   if (!isAbsent(answer)) {
+    // Some servers answer a body that they cannot use with a 500.
     if (refusal && (status < 400 || status === 429 || status > 500)) throw refusal;
     return;
   }
@@ -110,7 +117,7 @@ export function fetchModels(
   return withInquiry(send, patienceMs, async (inquire) => {
     const models = await listModels(inquire, connection, entry);
     if (!models) await checkUrl(inquire, connection);
-    else if (target.checks_key && connection.key) await checkKey(inquire, connection, entry);
+    else if (target.checks_key && connection.key) await checkKey(inquire, connection, entry, models[0]?.id);
     return models ?? [];
   });
 }

@@ -6,6 +6,8 @@ import { chunksOf } from "../text/lines.ts";
 import { type Connection, providerEndpoint, providerHeaders, type SendToProvider } from "./connection.ts";
 
 const ANSWER_BYTES = 8 * 1024 * 1024;
+/** A good key gets a 401 or 403 if it may not list models, and at some gateways if the model is unknown. */
+const NOT_THE_KEY = /missing scopes|model[^"]{0,200} not supported/i;
 
 export interface Answer {
   status: number;
@@ -14,6 +16,7 @@ export interface Answer {
   isWebPage: boolean;
   /** Set unless it is a success. */
   refusal?: RockpoolError;
+  refusesKey?: boolean;
 }
 
 interface Question {
@@ -37,7 +40,11 @@ function parseJson(text: string): unknown {
 async function answerOf(response: Response, key: string | null, skipsBody: boolean): Promise<Answer> {
   const isWebPage = response.headers.get("content-type")?.includes("html") ?? false;
   const answer = { status: response.status, json: undefined, isWebPage };
-  if (!response.ok) return { ...answer, refusal: (await readRefusal(response, key)).failure };
+  if (!response.ok) {
+    const { failure, body } = await readRefusal(response, key);
+    const refusesKey = failure.code === "provider_key_refused" && !NOT_THE_KEY.test(body);
+    return { ...answer, refusal: failure, refusesKey };
+  }
   if (skipsBody) {
     await response.body?.cancel();
     return answer;

@@ -28,6 +28,7 @@ export function providerView(lookup: Lookup<Variable>, name: string): Provider {
     display_name: entry?.displayName ?? name,
     in_catalogue: entry !== undefined,
     default_url: entry?.url ?? null,
+    url_hint: entry?.urlHint ?? null,
     has_own_url: url !== undefined,
     key_url: entry?.keyUrl ?? null,
     format: route?.format ?? entry?.format ?? "openai",

@@ -1,6 +1,7 @@
 import type { Provider, ProviderModel, ProviderSetup } from "../../../src/api/providers.ts";
 import { notFound } from "../../../src/errors.ts";
 import { ratesOf } from "../../../src/prices/pricing.ts";
+import { draftProvider } from "../../../src/providers/draft.ts";
 import type { ListedModel, ProviderTarget } from "../../../src/providers/listed-model.ts";
 import { providerVariables } from "../../../src/providers/names.ts";
 import { resolveProvider } from "../../../src/providers/resolve.ts";
@@ -10,7 +11,6 @@ import type { Actor } from "../members.ts";
 import { pricingOf } from "../prices.ts";
 import { variablesChanged } from "../variables/operations.ts";
 import { loadVariables, putVariable, removeVariable } from "../variables/store.ts";
-import { draftProvider } from "./draft.ts";
 import { listProviders, memberLookup, providerView } from "./listing.ts";
 import { modelsFromHost } from "./on-host.ts";
 
@@ -27,7 +27,7 @@ export const providerOperations = {
     { name, setup }: { name: string; setup?: ProviderSetup },
   ): Promise<{ target: ProviderTarget } | { models: ListedModel[] }> {
     if (!setup && !providerView(memberLookup(tenant, actor), name).source) throw notFound("provider");
-    const draft = draftProvider(tenant, actor, name, setup ?? {});
+    const draft = draftProvider(memberLookup(tenant, actor), name, setup ?? {});
     const target = { ...draft.target, checks_key: setup !== undefined };
     return draft.hostSide ? { models: await modelsFromHost(tenant, target) } : { target };
   },
@@ -37,7 +37,7 @@ export const providerOperations = {
     actor: Actor,
     { name, setup }: { name: string; setup: ProviderSetup },
   ): Provider {
-    const { changes, hostSide } = draftProvider(tenant, actor, name, setup);
+    const { changes, hostSide } = draftProvider(memberLookup(tenant, actor), name, setup);
     const place = { ownerId: actor.userId, scope: GLOBAL_SCOPE };
     for (const [variable, value] of changes) {
       if (value) putVariable(tenant, { ...place, name: variable }, value);

@@ -1,14 +1,10 @@
-import type { ProviderSetup } from "../../../src/api/providers.ts";
-import { RockpoolError } from "../../../src/errors.ts";
-import type { ProviderTarget } from "../../../src/providers/listed-model.ts";
-import { providerVariables } from "../../../src/providers/names.ts";
-import { resolveProvider } from "../../../src/providers/resolve.ts";
-import { GLOBAL_SCOPE, type StoredVariable } from "../../../src/variables/resolve.ts";
-import { cleanValue } from "../../../src/variables/values.ts";
-import type { TenantContext } from "../context.ts";
-import type { Actor } from "../members.ts";
-import type { Variable } from "../variables/store.ts";
-import { memberLookup } from "./listing.ts";
+import type { ProviderSetup } from "../api/providers.ts";
+import { RockpoolError } from "../errors.ts";
+import { GLOBAL_SCOPE, type StoredVariable } from "../variables/resolve.ts";
+import { cleanValue } from "../variables/values.ts";
+import type { ProviderTarget } from "./listed-model.ts";
+import { providerVariables } from "./names.ts";
+import { type Lookup, resolveProvider } from "./resolve.ts";
 
 /** A provider as it would be with a setup stored. */
 export interface Draft {
@@ -18,7 +14,7 @@ export interface Draft {
   hostSide: boolean;
 }
 
-type Unsaved = StoredVariable & { value: string };
+type Unsaved = StoredVariable & { unsaved: string };
 
 function invalid(param: keyof ProviderSetup, message: string): RockpoolError {
   return new RockpoolError("invalid_request", message, { param });
@@ -63,23 +59,21 @@ function incomplete(name: string, missing: string[], hasShared: boolean): Rockpo
 }
 
 /** Judged by the code that routes model calls, so that a check sends a key only where a call would. */
-export function draftProvider(
-  tenant: TenantContext,
-  actor: Actor,
+export function draftProvider<Variable extends StoredVariable>(
+  stored: Lookup<Variable>,
   name: string,
   setup: ProviderSetup,
 ): Draft {
-  const stored = memberLookup(tenant, actor);
   const changes = changesOf(name, setup);
-  const place = { ownerId: actor.userId, scope: GLOBAL_SCOPE, shared: false };
+  const place = { ownerId: stored.subject.ownerId, scope: GLOBAL_SCOPE, shared: false };
   const kept = stored.variables.filter(
     (one) => one.ownerId !== place.ownerId || one.scope !== place.scope || !changes.has(one.name),
   );
   const unsaved = [...changes].flatMap(([variable, value]) =>
-    value ? [{ ...place, name: variable, value }] : [],
+    value ? [{ ...place, name: variable, unsaved: value }] : [],
   );
   const open = (variable: Variable | Unsaved): string =>
-    "value" in variable ? variable.value : stored.open(variable);
+    "unsaved" in variable ? variable.unsaved : stored.open(variable);
 
   const resolution = resolveProvider<Variable | Unsaved>(
     { ...stored, variables: [...kept, ...unsaved], open },
@@ -88,7 +82,7 @@ export function draftProvider(
   if (!resolution.route) {
     const { key, url } = providerVariables(name);
     const hasShared = kept.some(
-      (one) => one.shared && one.ownerId !== actor.userId && [key, url].includes(one.name),
+      (one) => one.shared && one.ownerId !== place.ownerId && [key, url].includes(one.name),
     );
     throw incomplete(name, resolution.missing, hasShared);
   }
