@@ -3,7 +3,7 @@ import { stripVTControlCharacters } from "node:util";
 import { errorFromResponse, RockpoolError } from "../../src/errors.ts";
 import { GATEWAY_HEADERS } from "../../src/gateway/headers.ts";
 import { LIMITS } from "../../src/limits.ts";
-import { errorMessageOf, parseCompletion } from "../../src/openai/stream-watch.ts";
+import { errorMessageOf, parseCompletion } from "../../src/openai/completion.ts";
 import type { AgentSpec } from "../../src/protocol/frames.ts";
 import { readAtMost } from "../../src/text/bytes.ts";
 import { truncate } from "../../src/text/characters.ts";

@@ -10,7 +10,7 @@ import {
   parseCompletion,
   STREAM_DONE,
   usageOf,
-} from "../../src/openai/stream-watch.ts";
+} from "../../src/openai/completion.ts";
 import type { AgentSpec } from "../../src/protocol/frames.ts";
 import { readServerEvents } from "../../src/text/sse.ts";
 import type { FinishReason, RunEvent, Usage } from "../../src/turns/events.ts";

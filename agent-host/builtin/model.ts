@@ -1,9 +1,10 @@
 import { createOpenAICompatible } from "@ai-sdk/openai-compatible";
 import type { LanguageModel } from "ai";
+import { createParser } from "eventsource-parser";
 import { errorFromResponse } from "../../src/errors.ts";
 import { GATEWAY_HEADERS } from "../../src/gateway/headers.ts";
 import type { ChatMessage } from "../../src/openai/chat.ts";
-import { StreamWatch } from "../../src/openai/stream-watch.ts";
+import { errorMessageOf, finishReasonOf, parseCompletion, STREAM_DONE } from "../../src/openai/completion.ts";
 import { serverEvent } from "../../src/text/sse.ts";
 import type { History } from "../sessions/session.ts";
 import type { BuiltinRequest } from "./contract.ts";
@@ -16,15 +17,23 @@ interface GatewayAccess {
 
 /** Some providers end with `[DONE]` alone, which the SDK takes for a failure. */
 function ensureFinishReason(): TransformStream<Uint8Array, Uint8Array> {
-  const watch = new StreamWatch();
+  let sawDone = false;
+  let sawOutcome = false;
+  const parser = createParser({
+    onEvent({ data }) {
+      const chunk = parseCompletion(data);
+      sawDone ||= data.trim() === STREAM_DONE;
+      sawOutcome ||= finishReasonOf(chunk) !== null || errorMessageOf(chunk) !== null;
+    },
+  });
   const decoder = new TextDecoder();
   return new TransformStream({
     transform(chunk, controller) {
-      watch.feed(decoder.decode(chunk, { stream: true }));
+      parser.feed(decoder.decode(chunk, { stream: true }));
       controller.enqueue(chunk);
     },
     flush(controller) {
-      if (!watch.isComplete || watch.sawFinishReason) return;
+      if (!sawDone || sawOutcome) return;
       controller.enqueue(Buffer.from(serverEvent({ choices: [{ delta: {}, finish_reason: "stop" }] })));
     },
   });

@@ -3,7 +3,7 @@ import { json } from "node:stream/consumers";
 import { type LoopbackServer, sendJson, serveOnLoopback } from "../../agent-host/net/loopback.ts";
 import { randomText } from "../../src/ids.ts";
 import { type ChatInput, type ChatToolCall, contentText } from "../../src/openai/chat.ts";
-import { STREAM_DONE } from "../../src/openai/stream-watch.ts";
+import { STREAM_DONE } from "../../src/openai/completion.ts";
 import { truncate } from "../../src/text/characters.ts";
 import { serverEvent } from "../../src/text/sse.ts";
 import { delay, nowSeconds } from "../../src/time.ts";

@@ -1,5 +1,5 @@
 import { createParser } from "eventsource-parser";
-import { STREAM_DONE } from "../openai/stream-watch.ts";
+import { STREAM_DONE } from "../openai/completion.ts";
 import { type JsonObject, parseObject } from "./json.ts";
 
 /** A longer event is passed on in pieces, unread. */

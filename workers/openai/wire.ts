@@ -1,5 +1,5 @@
 import type { Turn } from "../../src/api/turns.ts";
-import { STREAM_DONE } from "../../src/openai/stream-watch.ts";
+import { STREAM_DONE } from "../../src/openai/completion.ts";
 import { serverEvent } from "../../src/text/sse.ts";
 import type { EndEvent, ReplyPart, TurnEvent, Usage } from "../../src/turns/events.ts";
 import { replyText } from "../../src/turns/reply.ts";

@@ -42,7 +42,7 @@ const CONFIG = {
   },
   // A runner cannot look up names. The gateway's proxy does, and checks the address that it finds.
   tools: { web: { fetch: { useTrustedEnvProxy: true } } },
-  // The gateway serves no embeddings, so memory is searched by keyword.
+  // Memory is searched by keyword: few agents have a model for embeddings, and indexing would spend outside turns.
   memory: { search: { provider: "none" } },
   // Dreaming and the skill workshop call the model on schedules of their own.
   plugins: { entries: { "memory-core": { config: { dreaming: { enabled: false } } } } },

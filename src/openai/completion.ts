@@ -1,4 +1,3 @@
-import { createParser } from "eventsource-parser";
 import type { FinishReason, Usage } from "../turns/events.ts";
 
 /** A completion or chunk as providers really send it: anything may be missing. */
@@ -50,34 +49,4 @@ export function finishReasonOf(completion: LooseCompletion): FinishReason | null
   const reason = completion.choices?.[0]?.finish_reason;
   if (!reason) return null;
   return reason === "length" || reason === "tool_calls" || reason === "content_filter" ? reason : "stop";
-}
-
-/** Reads along with a chat-completions stream that is being passed on, and learns how it ended. */
-export class StreamWatch {
-  usage: Usage | null = null;
-  error: string | null = null;
-  sawDone = false;
-  sawFinishReason = false;
-
-  readonly #parser = createParser({
-    onEvent: ({ data }) => {
-      if (data.trim() === STREAM_DONE) {
-        this.sawDone = true;
-        return;
-      }
-      const chunk = parseCompletion(data);
-      this.usage = usageOf(chunk) ?? this.usage;
-      this.error ??= errorMessageOf(chunk);
-      this.sawFinishReason ||= finishReasonOf(chunk) !== null;
-    },
-  });
-
-  feed(text: string): void {
-    this.#parser.feed(text);
-  }
-
-  /** The reply arrived whole. Some providers leave out `[DONE]`, and some the finish reason. */
-  get isComplete(): boolean {
-    return this.error === null && (this.sawDone || this.sawFinishReason);
-  }
 }
