@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, inject, test } from "vitest";
 import { OPENCLAW_FOLDER } from "../../scripts/fetch-runtimes.ts";
 import { openclaw } from "../../src/backends/shipped/openclaw.ts";
+import { totalsOf } from "../support/gateway.ts";
 import { requires } from "../support/requires.ts";
 import { filesHolding } from "../support/scratch.ts";
 import { type Bench, onEngine } from "./support/engine-world.ts";
@@ -45,7 +46,9 @@ function suite(bench: Bench) {
       });
       const params = { model: "Pip" };
       const refusals = async () =>
-        (await account.api.call("GET /api/audit")).events.map(({ detail }) => detail);
+        (await account.api.call("GET /api/audit", { query: { type: "egress_refused" } })).events.map(
+          ({ detail }) => detail,
+        );
       let turns = 0;
       /** Gives all that the model was shown. */
       async function say(text: string, user?: string) {
@@ -100,6 +103,17 @@ function suite(bench: Bench) {
       void provider.hold().then((call) => call.toolCall("tool_call", fetchPage).finish());
       await account.ask("Read that page", { model: "Pip" });
       await expect.poll(refusals).toMatchObject([{ destination: "other.test:443" }]);
+
+      // Its budget runs out between a tool and the model's next call.
+      const { requests, outside_turn_requests } = await totalsOf(account);
+      expect([requests, outside_turn_requests]).toEqual([provider.calls.length, 0]);
+      const budget = { max_requests: requests + 1, window: "24h" };
+      await account.api.call("PATCH /api/agents/{agent}", { params: { agent: "Pip" }, body: { budget } });
+      void provider.hold().then((call) => call.toolCall("tool_call", fetchPage).finish());
+      await expect(account.ask("And again", { model: "Pip" })).rejects.toMatchObject({
+        code: "budget_exceeded",
+      });
+      expect(provider.calls).toHaveLength(requests + 1);
     }, 900_000);
   });
 }
