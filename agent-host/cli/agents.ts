@@ -1,15 +1,16 @@
 import type { Command } from "commander";
 import type { Agent, AgentChanges } from "../../src/api/agents.ts";
 import { refusalError } from "../../src/hosts/fit.ts";
+import { type ModelOptions, modelChanges, modelFields, withModelOptions } from "./agent-models.ts";
+import { budgetText } from "./budget-options.ts";
 import { api } from "./credentials.ts";
 import { commaList, readFileArgument, wholeNumber } from "./input.ts";
-import { type JsonOption, jsonCommand, print, printTable, show } from "./output.ts";
+import { type JsonOption, jsonCommand, print, printFields, printTable, show } from "./output.ts";
 import { type PersonaOptions, personaOf, withPersona } from "./persona.ts";
 
-interface SettingOptions extends JsonOption {
+interface SettingOptions extends JsonOption, ModelOptions {
   instructions?: string;
   instructionsFile?: string;
-  model?: string;
   contextTokens?: number;
   idleSeconds?: number;
   egress?: string;
@@ -18,10 +19,9 @@ interface SettingOptions extends JsonOption {
 }
 
 function withSettings(command: Command): Command {
-  return command
+  return withModelOptions(command)
     .option("--instructions <text>", "what the agent is told before every turn")
     .option("--instructions-file <path>", "the same, from a file")
-    .option("--model <provider/model>", 'such as openai/gpt-5-mini. "" goes back to LLM_MODEL')
     .option("--context-tokens <n>", "the model's window", wholeNumber)
     .option("--idle-seconds <n>", "stop the runner after this long. 0 never stops it", wholeNumber)
     .option("--egress <setting>", "public, none, or hosts such as api.example.com,*.example.org")
@@ -32,7 +32,6 @@ function withSettings(command: Command): Command {
 async function settingsOf({
   instructions,
   instructionsFile,
-  model,
   contextTokens,
   idleSeconds,
   egress,
@@ -43,7 +42,6 @@ async function settingsOf({
     instructions: instructionsFile
       ? (await readFileArgument(instructionsFile)).replace(/\r\n?/g, "\n")
       : instructions,
-    models: model === "" ? null : model === undefined ? undefined : { primary: model },
     context_tokens: contextTokens,
     idle_seconds: idleSeconds,
     egress: egress === undefined || egress === "public" || egress === "none" ? egress : commaList(egress),
@@ -57,13 +55,17 @@ function printAgents(agents: Agent[]): void {
     agents.map(({ name, backend, models, demo, state, refusal, engine, id }) => ({
       name,
       backend,
-      model: models?.primary ?? (demo ? "demo (scripted)" : "LLM_MODEL"),
+      model: models?.primary ?? (demo ? "demo (scripted)" : "default"),
       state: refusal ? "refused" : state,
       engine,
       id,
     })),
     "No agents yet. `rockpool chat` makes the first, or use `rockpool agents create`.",
   );
+}
+
+function budgetLine({ budget, budget_is_default }: Agent): string {
+  return `Its budget: ${budgetText(budget, budget_is_default)}.`;
 }
 
 export function addAgentCommands(program: Command): void {
@@ -75,7 +77,8 @@ export function addAgentCommands(program: Command): void {
     async (name: string, options: JsonOption) =>
       show(await api().call("GET /api/agents/{agent}", { params: { agent: name } }), options, ({ agent }) => {
         printAgents([agent]);
-        print(`\nEgress: ${[agent.egress].flat().join(", ") || "none"}`);
+        print("");
+        printFields({ ...modelFields(agent), egress: [agent.egress].flat().join(", ") || "none" });
         const refused =
           agent.refusal && refusalError({ refusal: agent.refusal, code: "host_refused" }).message;
         for (const text of [agent.instructions, refused, agent.reason]) if (text) print(`\n${text}`);
@@ -93,22 +96,24 @@ export function addAgentCommands(program: Command): void {
           name,
           backend: options.backend,
           host: options.host,
+          ...modelChanges(options),
           persona: await personaOf(options),
           ...(await settingsOf(options)),
         };
         show(await api().call("POST /api/agents", { body }), options, ({ agent }) =>
-          print(`Created ${agent.name}.`),
+          print(`Created ${agent.name}.\n${budgetLine(agent)}`),
         );
       },
     );
   withSettings(jsonCommand(agents, "update <agent>", "change an agent"))
     .option("--name <name>", "a new name")
     .action(async (name: string, options: SettingOptions & { name?: string }) => {
-      const body = { name: options.name, ...(await settingsOf(options)) };
-      show(
-        await api().call("PATCH /api/agents/{agent}", { params: { agent: name }, body }),
-        options,
-        ({ agent }) => print(`Updated ${agent.name}.`),
+      const client = api();
+      const params = { agent: name };
+      const { agent: current } = await client.call("GET /api/agents/{agent}", { params });
+      const body = { name: options.name, ...modelChanges(options, current), ...(await settingsOf(options)) };
+      show(await client.call("PATCH /api/agents/{agent}", { params, body }), options, ({ agent }) =>
+        print(`Updated ${agent.name}.${body.budget === undefined ? "" : `\n${budgetLine(agent)}`}`),
       );
     });
   agents

@@ -1,37 +1,113 @@
-import { type Command, InvalidArgumentError } from "commander";
-import { nowSeconds } from "../../src/time.ts";
+import { type Command, Option } from "commander";
+import { type AuditEvent, AuditType } from "../../src/api/audit.ts";
+import { AUDIT_DAYS } from "../../src/api/budgets.ts";
+import type { HistoryQuery } from "../../src/api/fields.ts";
 import { api } from "./credentials.ts";
+import { withHistory } from "./history.ts";
 import { wholeNumber } from "./input.ts";
-import { type JsonOption, jsonCommand, localTime, printTable, show } from "./output.ts";
+import { costText, ESTIMATE_NOTE } from "./money.ts";
+import {
+  type JsonOption,
+  jsonCommand,
+  localTime,
+  note,
+  print,
+  printFields,
+  printTable,
+  show,
+} from "./output.ts";
+import { noteMore, type PageOptions, paged } from "./paging.ts";
 
-const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3_600, d: 86_400 };
-
-function ago(typed: string): number {
-  const [, count, unit = ""] = /^(\d{1,6})([smhd])$/.exec(typed) ?? [];
-  const seconds = UNIT_SECONDS[unit];
-  if (!seconds) throw new InvalidArgumentError("It must be a time such as 30m, 12h or 7d.");
-  return Math.max(0, nowSeconds() - Number(count) * seconds);
+function summaryOf({ type, status_code, latency_ms, detail }: AuditEvent): string | null {
+  const parts = [
+    type !== "response" && status_code && `HTTP ${status_code}`,
+    detail.destination,
+    type === "budget_alert" && `${detail.scope} at ${detail.percent}%`,
+    detail.reason,
+    detail.to_model && `to ${detail.to_model}`,
+    detail.count && detail.count > 1 && `${detail.count} times`,
+    latency_ms !== null && `${latency_ms} ms`,
+    detail.outside_turn && "outside a turn",
+  ];
+  return parts.filter(Boolean).join(", ") || null;
 }
 
-export function addAuditCommand(program: Command): void {
-  jsonCommand(program, "audit", "list the connections that your agents were refused")
-    .option("--agent <agent>", "only this agent's")
-    .option("--since <time>", "such as 30m, 12h or 7d", ago)
-    .option("--limit <n>", "at most this many, up to 200", wholeNumber)
-    .action(async ({ json, ...query }: JsonOption & { agent?: string; since?: number; limit?: number }) =>
-      show(await api().call("GET /api/audit", { query }), { json }, ({ events }) =>
-        printTable(
-          events.map(
-            ({ created_at, agent, detail: { destination = null, reason = null, count = null } }) => ({
-              time: localTime(created_at),
-              agent,
-              destination,
-              reason,
-              count,
-            }),
-          ),
-          "Nothing was refused.",
-        ),
-      ),
+function rowOf(event: AuditEvent): Record<string, string | null> {
+  const { created_at, agent, type, model, tokens_in, tokens_out, cost_usd, estimated, id } = event;
+  const isCharged = tokens_in !== null;
+  return {
+    time: localTime(created_at, { withSeconds: true }),
+    agent,
+    type,
+    model,
+    "in/out": isCharged ? `${estimated ? "~" : ""}${tokens_in}/${tokens_out}` : null,
+    cost: isCharged ? costText(cost_usd, { isEstimate: estimated }) : null,
+    detail: summaryOf(event),
+    id,
+  };
+}
+
+function printEvent(event: AuditEvent & { content: string | null }): void {
+  const { "in/out": tokens = null, id: _id, ...row } = rowOf(event);
+  const { message, cache_read_tokens, cache_write_tokens, price_source, endpoint } = event.detail;
+  printFields({
+    ...row,
+    message,
+    "tokens in/out": tokens,
+    "cache read/write":
+      cache_read_tokens || cache_write_tokens ? `${cache_read_tokens}/${cache_write_tokens}` : null,
+    "price from": price_source,
+    endpoint,
+    turn: event.turn_id,
+    call: event.call_id,
+    "charged to": event.user_id,
+  });
+  if (event.content !== null) print(`\n${event.content}`);
+}
+
+async function settings({
+  keepPrompts,
+  days,
+  json,
+}: JsonOption & { keepPrompts?: boolean; days?: number }): Promise<void> {
+  const answer =
+    (keepPrompts ?? days) === undefined
+      ? await api().call("GET /api/settings")
+      : await api().call("PATCH /api/settings", { body: { keep_prompts: keepPrompts, audit_days: days } });
+  show(answer, { json }, ({ settings: { keep_prompts, audit_days } }) =>
+    print(
+      `Events are kept for ${audit_days} day${audit_days === 1 ? "" : "s"}, ${keep_prompts ? "with" : "without"} their prompts and replies.`,
+    ),
+  );
+}
+
+export function addAuditCommands(program: Command): void {
+  const audit = program
+    .command("audit")
+    .description("list model calls, refusals and alerts")
+    .addHelpText(
+      "after",
+      "\nFor example: rockpool audit --since 2h --agent builtin --type error --json\nEvery filter: rockpool audit list --help",
     );
+  paged(withHistory(jsonCommand(audit, "list", "list events, the latest first")))
+    .addOption(new Option("--type <type>", "only this type").choices(AuditType.options))
+    .option("--turn <id>", "only this turn's")
+    .action(async ({ json, ...query }: HistoryQuery & PageOptions & { type?: AuditType; turn?: string }) =>
+      show(await api().call("GET /api/audit", { query }), { json }, ({ events, next_cursor }) => {
+        printTable(events.map(rowOf), "No events.");
+        if (events.some(({ estimated }) => estimated)) note(ESTIMATE_NOTE);
+        noteMore(next_cursor);
+      }),
+    );
+  jsonCommand(audit, "show <id>", "show an event, with its prompt or reply if that was kept").action(
+    async (id: string, options: JsonOption) =>
+      show(await api().call("GET /api/audit/{id}", { params: { id } }), options, ({ event }) =>
+        printEvent(event),
+      ),
+  );
+  jsonCommand(audit, "settings", "show or change what the audit keeps")
+    .option("--keep-prompts", "keep prompts and replies from now on")
+    .option("--no-keep-prompts", "stop, and erase those that were kept")
+    .option("--days <n>", `keep events this long, up to ${AUDIT_DAYS}. Older ones are erased`, wholeNumber)
+    .action(settings);
 }

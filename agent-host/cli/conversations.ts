@@ -1,22 +1,7 @@
 import type { Command } from "commander";
 import { api } from "./credentials.ts";
-import { wholeNumber } from "./input.ts";
-import { type JsonOption, jsonCommand, localTime, note, print, printTable, show } from "./output.ts";
-
-interface PageOptions extends JsonOption {
-  limit?: number;
-  cursor?: string;
-}
-
-function paged(command: Command): Command {
-  return command
-    .option("--limit <n>", "how many to show", wholeNumber)
-    .option("--cursor <cursor>", "the page to show");
-}
-
-function noteMore(cursor: string | null): void {
-  if (cursor) note(`For earlier ones, add --cursor ${cursor}`);
-}
+import { type JsonOption, jsonCommand, localTime, print, printTable, show } from "./output.ts";
+import { noteMore, type PageOptions, paged } from "./paging.ts";
 
 export function addConversationCommands(program: Command): void {
   const conversations = program.command("conversations").description("list, search and manage conversations");

@@ -3,6 +3,7 @@ import { isCancel, password, text } from "@clack/prompts";
 import { InvalidArgumentError } from "commander";
 import { decodeText } from "../../src/text/bytes.ts";
 import { readTextFile } from "../state/files.ts";
+import { forTerminal } from "./output.ts";
 
 const EXIT_INTERRUPTED = 130;
 const output = process.stderr;
@@ -24,24 +25,32 @@ export async function readFileArgument(path: string): Promise<string> {
   return content;
 }
 
-function answered<Value>(answer: Value): Exclude<Value, symbol> {
+export function answered<Value>(answer: Value): Exclude<Value, symbol> {
   if (isCancel(answer)) process.exit(EXIT_INTERRUPTED);
   return answer as Exclude<Value, symbol>;
 }
 
 export async function askText(message: string, defaultValue?: string): Promise<string> {
-  return answered(await text({ message, defaultValue, placeholder: defaultValue, output }));
+  return answered(
+    await text({ message: forTerminal(message), defaultValue, placeholder: defaultValue, output }),
+  );
 }
 
 /** Never an argument, which the shell's history and other users could see. A pipe works in place of a person. */
 export async function askSecret(message: string): Promise<string> {
   return isInteractive()
-    ? (answered(await password({ message, output })) ?? "")
+    ? (answered(await password({ message: forTerminal(message), output })) ?? "")
     : (await readStdin()).replace(/\r?\n$/, "");
 }
 
 export function wholeNumber(typed: string): number {
   if (!/^\d+$/.test(typed)) throw new InvalidArgumentError("It must be a whole number.");
+  return Number(typed);
+}
+
+export function decimal(typed: string): number {
+  if (!/^(\d+\.?\d*|\.\d+)$/.test(typed))
+    throw new InvalidArgumentError("It must be a number such as 2 or 0.25.");
   return Number(typed);
 }
 

@@ -2,6 +2,8 @@ import type { Command } from "commander";
 import { truncate } from "../../src/text/characters.ts";
 
 const CELL_UNITS = 60;
+/** These are copied into other commands. */
+const UNCUT_COLUMNS = ["id", "model"];
 
 /** Text from a model or another user must not drive the terminal. */
 export function forTerminal(text: string): string {
@@ -38,11 +40,13 @@ export function printTable(rows: Record<string, string | number | null>[], whenE
     note(whenEmpty);
     return;
   }
-  const cell = (value: string | number | null): string =>
-    truncate(String(value ?? "-").replace(/\s+/g, " "), CELL_UNITS);
+  const cell = ([column, value]: [string, string | number | null]): string => {
+    const text = String(value ?? "-").replace(/\s+/g, " ");
+    return UNCUT_COLUMNS.includes(column) ? text : truncate(text, CELL_UNITS);
+  };
   const lines = [
     Object.keys(first).map((name) => name.toUpperCase().replaceAll("_", " ")),
-    ...rows.map((row) => Object.values(row).map(cell)),
+    ...rows.map((row) => Object.entries(row).map(cell)),
   ];
   const widths = Object.keys(first).map((_, column) =>
     Math.max(...lines.map((line) => line[column]?.length ?? 0)),
@@ -56,9 +60,19 @@ export function printTable(rows: Record<string, string | number | null>[], whenE
     );
 }
 
-export function localTime(seconds: number | null): string | null {
+/** A line for each field that has a value. */
+export function printFields(fields: Record<string, string | number | null | undefined>): void {
+  for (const [name, value] of Object.entries(fields)) {
+    const text = String(value ?? "").replace(/\s+/g, " ");
+    if (text) print(`${name.charAt(0).toUpperCase()}${name.slice(1)}: ${text}`);
+  }
+}
+
+export function localTime(seconds: number | null, { withSeconds = false } = {}): string | null {
   // Sweden's format is ISO 8601 in local time.
-  return seconds === null ? null : new Date(seconds * 1000).toLocaleString("sv-SE").slice(0, 16);
+  return seconds === null
+    ? null
+    : new Date(seconds * 1000).toLocaleString("sv-SE").slice(0, withSeconds ? 19 : 16);
 }
 
 export interface JsonOption {
@@ -66,9 +80,14 @@ export interface JsonOption {
 }
 
 /** A subcommand that prints the API's own answer when given `--json`. */
-export function jsonCommand(parent: Command, usage: string, description: string): Command {
+export function jsonCommand(
+  parent: Command,
+  usage: string,
+  description: string,
+  { isDefault = usage === "list" } = {},
+): Command {
   return parent
-    .command(usage, { isDefault: usage === "list" })
+    .command(usage, { isDefault })
     .description(description)
     .option("--json", "print the API's answer");
 }

@@ -39,10 +39,7 @@ async function list({ json }: JsonOption): Promise<void> {
   if (json) return printJson(variables);
   const { agents } = await client.call("GET /api/agents");
   const rows = rowsOf(variables, new Map(agents.map(({ id, name }) => [id, name])));
-  printTable(
-    rows,
-    "No variables. A model needs LLM_BASE_URL, LLM_API_KEY and LLM_MODEL: see `rockpool vars set --help`.",
-  );
+  printTable(rows, "No variables. `rockpool onboard` sets those that a model needs.");
 }
 
 async function set(target: string, given: string | undefined, scope: VariableScope): Promise<void> {

@@ -44,8 +44,12 @@ const NOT_SET = "No model is set for this agent.";
 
 function unresolved(missing: string[], problem: string): Unresolved {
   const remedy = `Set ${missing.join(", ")} on the Variables page, or with \`rockpool vars set ${missing[0]}\`.`;
-  const error = new RockpoolError("model_not_configured", `${problem} ${remedy}`, { param: missing[0] });
-  return { missing, untouched: missing.length === MODEL_VARIABLES.length, error };
+  const untouched = missing.length === MODEL_VARIABLES.length;
+  const shortcut = untouched ? " Or choose a provider with `rockpool onboard`." : "";
+  const error = new RockpoolError("model_not_configured", `${problem} ${remedy}${shortcut}`, {
+    param: missing[0],
+  });
+  return { missing, untouched, error };
 }
 
 export function resolveProvider<Variable extends StoredVariable>(

@@ -77,7 +77,7 @@ test("a process's proxy takes only its own token, and what it is refused shows i
       );
     });
   expect([await ask("runner:rpr1.guess"), await ask(`runner:${proxy.password}`)]).toEqual([401, 403]);
-  const row = new RegExp(`custom +${new URL(world.url).host} +not_allowed +1\n$`);
+  const row = new RegExp(`custom +egress_refused[ -]+${new URL(world.url).host}, not_allowed +aud_\\w+\n$`);
   await expect.poll(() => cliFor(account).ok("audit", "--agent", "custom", "--since", "1h")).toMatch(row);
 });
 

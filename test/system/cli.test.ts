@@ -132,7 +132,7 @@ test("agents and backends can be added, changed, run and deleted", async () => {
 
   expect(await cli.ok("agents", "start", "helper")).toBe("helper is ready.\n");
   expect(await cli.ok("agents")).toMatch(
-    /^NAME +BACKEND +MODEL +STATE +ENGINE +ID\nhelper +custom +LLM_MODEL +ready +process +agt_\w+\n$/,
+    /^NAME +BACKEND +MODEL +STATE +ENGINE +ID\nhelper +custom +default +ready +process +agt_\w+\n$/,
   );
   expect(await cli.ok("agents", "stop", "helper")).toBe("Stopped helper.\n");
   expect((await cli.run(["backends", "delete", "custom"])).stderr).toContain('"helper" uses this backend');

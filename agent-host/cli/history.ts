@@ -1,0 +1,31 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { durationMs } from "../../src/budgets/window.ts";
+import { toSeconds } from "../../src/time.ts";
+
+const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:\d\d)?)?$/;
+
+function dateMs(typed: string): number {
+  const [, day, time = "00:00", zone = ""] = DATE_AND_TIME.exec(typed.toUpperCase()) ?? [];
+  // `Date` takes the 30th of February for a day in March.
+  const exists = day && new Date(day).getUTCDate() === Number(day.slice(-2));
+  return exists ? Date.parse(`${day}T${time}${zone}`) : Number.NaN;
+}
+
+/** Unix seconds, from a span before now or a date. With no zone, a date is in this machine's. */
+function moment(typed: string): number {
+  const span = durationMs(typed);
+  const time = span === undefined ? dateMs(typed) : Date.now() - span;
+  if (Number.isNaN(time))
+    throw new InvalidArgumentError(
+      "It must be a span such as 30m, 2h or 7d, or a date such as 2026-03-22 or 2026-03-22T14:00.",
+    );
+  return Math.max(0, toSeconds(time));
+}
+
+/** The options that narrow the usage and the audit. They are named as in `HistoryQuery`. */
+export function withHistory(command: Command): Command {
+  return command
+    .option("--since <time>", "a span such as 2h or 7d, or a date such as 2026-03-22", moment)
+    .option("--until <time>", "the same, for the end. A date means its start", moment)
+    .option("--agent <agent>", "only this agent's");
+}
