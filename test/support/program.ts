@@ -13,7 +13,8 @@ interface Options {
   command?: string[];
   env?: Record<string, string | undefined>;
   cwd?: string;
-  input?: string | Uint8Array;
+  /** With null, the standard input stays open. */
+  input?: string | Uint8Array | null;
 }
 
 /** A process in a group of its own, stopped when its test ends. */
@@ -30,7 +31,8 @@ export class Program {
       cwd,
       detached: true,
     });
-    this.child.stdin.on("error", () => {}).end(input);
+    this.child.stdin.on("error", () => {});
+    if (input !== null) this.child.stdin.end(input);
     this.child.stdout.setEncoding("utf8").on("data", (text) => {
       this.stdout += text;
     });
