@@ -29,6 +29,17 @@ type Current = Pick<Agent, "models" | "budget" | "budget_is_default">;
 
 const NEW_AGENT: Current = { models: null, budget: DEFAULT_BUDGET, budget_is_default: true };
 
+export const MODEL_OPTION_NAMES = {
+  "models.primary": "--model",
+  "models.fallback": "--fallback",
+  "models.embedding": "--embedding-model",
+  temperature: "--temperature",
+  max_tokens: "--max-tokens",
+  "budget.limit_usd": "--budget",
+  "budget.max_requests": "--budget-requests",
+  "budget.window": "--budget-window",
+};
+
 function orEmpty(parse: (typed: string) => number): (typed: string) => number | "" {
   return (typed) => (typed === "" ? typed : parse(typed));
 }

@@ -1,12 +1,21 @@
 import type { Command } from "commander";
 import type { Agent, AgentChanges } from "../../src/api/agents.ts";
 import { refusalError } from "../../src/hosts/fit.ts";
-import { type ModelOptions, modelChanges, modelFields, withModelOptions } from "./agent-models.ts";
+import {
+  MODEL_OPTION_NAMES,
+  type ModelOptions,
+  modelChanges,
+  modelFields,
+  withModelOptions,
+} from "./agent-models.ts";
 import { budgetText } from "./budget-options.ts";
 import { api } from "./credentials.ts";
 import { commaList, readFileArgument, wholeNumber } from "./input.ts";
 import { type JsonOption, jsonCommand, print, printFields, printTable, show } from "./output.ts";
 import { type PersonaOptions, personaOf, withPersona } from "./persona.ts";
+import { namingOptions } from "./refusals.ts";
+
+const inOptions = namingOptions(MODEL_OPTION_NAMES);
 
 interface SettingOptions extends JsonOption, ModelOptions {
   instructions?: string;
@@ -100,7 +109,7 @@ export function addAgentCommands(program: Command): void {
           persona: await personaOf(options),
           ...(await settingsOf(options)),
         };
-        show(await api().call("POST /api/agents", { body }), options, ({ agent }) =>
+        show(await api().call("POST /api/agents", { body }).catch(inOptions), options, ({ agent }) =>
           print(`Created ${agent.name}.\n${budgetLine(agent)}`),
         );
       },
@@ -112,8 +121,11 @@ export function addAgentCommands(program: Command): void {
       const params = { agent: name };
       const { agent: current } = await client.call("GET /api/agents/{agent}", { params });
       const body = { name: options.name, ...modelChanges(options, current), ...(await settingsOf(options)) };
-      show(await client.call("PATCH /api/agents/{agent}", { params, body }), options, ({ agent }) =>
-        print(`Updated ${agent.name}.${body.budget === undefined ? "" : `\n${budgetLine(agent)}`}`),
+      show(
+        await client.call("PATCH /api/agents/{agent}", { params, body }).catch(inOptions),
+        options,
+        ({ agent }) =>
+          print(`Updated ${agent.name}.${body.budget === undefined ? "" : `\n${budgetLine(agent)}`}`),
       );
     });
   agents

@@ -17,10 +17,11 @@ import {
   show,
 } from "./output.ts";
 import { noteMore, type PageOptions, paged } from "./paging.ts";
+import { namingOptions } from "./refusals.ts";
 
 function summaryOf({ type, status_code, latency_ms, detail }: AuditEvent): string | null {
   const parts = [
-    type !== "response" && status_code && `HTTP ${status_code}`,
+    type !== "response" && status_code && detail.reason !== `http_${status_code}` && `HTTP ${status_code}`,
     detail.destination,
     type === "budget_alert" && `${detail.scope} at ${detail.percent}%`,
     detail.reason,
@@ -73,7 +74,9 @@ async function settings({
   const answer =
     (keepPrompts ?? days) === undefined
       ? await api().call("GET /api/settings")
-      : await api().call("PATCH /api/settings", { body: { keep_prompts: keepPrompts, audit_days: days } });
+      : await api()
+          .call("PATCH /api/settings", { body: { keep_prompts: keepPrompts, audit_days: days } })
+          .catch(namingOptions({ audit_days: "--days" }));
   show(answer, { json }, ({ settings: { keep_prompts, audit_days } }) =>
     print(
       `Events are kept for ${audit_days} day${audit_days === 1 ? "" : "s"}, ${keep_prompts ? "with" : "without"} their prompts and replies.`,
@@ -93,11 +96,17 @@ export function addAuditCommands(program: Command): void {
     .addOption(new Option("--type <type>", "only this type").choices(AuditType.options))
     .option("--turn <id>", "only this turn's")
     .action(async ({ json, ...query }: HistoryQuery & PageOptions & { type?: AuditType; turn?: string }) =>
-      show(await api().call("GET /api/audit", { query }), { json }, ({ events, next_cursor }) => {
-        printTable(events.map(rowOf), "No events.");
-        if (events.some(({ estimated }) => estimated)) note(ESTIMATE_NOTE);
-        noteMore(next_cursor);
-      }),
+      show(
+        await api()
+          .call("GET /api/audit", { query })
+          .catch(namingOptions({ limit: "--limit", turn: "--turn" })),
+        { json },
+        ({ events, next_cursor }) => {
+          printTable(events.map(rowOf), "No events.");
+          if (events.some(({ estimated }) => estimated)) note(ESTIMATE_NOTE);
+          noteMore(next_cursor);
+        },
+      ),
     );
   jsonCommand(audit, "show <id>", "show an event, with its prompt or reply if that was kept").action(
     async (id: string, options: JsonOption) =>

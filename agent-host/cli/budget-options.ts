@@ -36,8 +36,8 @@ export function budgetOptions(prefix = ""): Option[] {
     new Option(`--${prefix}requests <n>`, "the most model calls in a window, or none").argParser(
       limit(wholeNumber),
     ),
-    new Option(`--${prefix}window <span>`, "such as 1h or 30d. It rolls (at first: 24h)"),
-    new Option(`--${prefix}behavior <behavior>`, "at the limit (at first: hard_stop)").choices(
+    new Option(`--${prefix}window <span>`, "such as 1h or 30d. It rolls, and is 24h unless set"),
+    new Option(`--${prefix}behavior <behavior>`, "at the limit; hard_stop unless set").choices(
       Budget.shape.behavior.unwrap().options,
     ),
   ];
@@ -55,7 +55,7 @@ export function changedBudget(
   // The default's limits mean something else once they are chosen: its requests would count every call,
   // and its dollars would refuse the unpriced model for which a limit on requests is usually set.
   const kept = budget_is_default
-    ? { limit_usd: requests ? null : budget?.limit_usd, max_requests: null }
+    ? { limit_usd: typeof requests === "number" ? null : budget?.limit_usd, max_requests: null }
     : budget;
   const limit_usd = usd === "none" ? null : (usd ?? kept?.limit_usd);
   const max_requests = requests === "none" ? null : (requests ?? kept?.max_requests);
@@ -66,8 +66,7 @@ export function changedBudget(
       window: window ?? budget?.window ?? "24h",
       behavior: behavior ?? budget?.behavior ?? "hard_stop",
     };
-  if (usd === "none" && !window && !behavior) return null;
-  if (requests === "none" && !budget_is_default && !window && !behavior) return null;
+  if (!window && !behavior) return null;
   throw new Error("A budget needs a limit, in dollars or in requests. Add --help to see how to give one.");
 }
 

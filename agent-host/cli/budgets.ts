@@ -22,6 +22,7 @@ import {
   printTable,
   show,
 } from "./output.ts";
+import { namingOptions } from "./refusals.ts";
 import { STOPPED } from "./spending.ts";
 
 type Scope = BudgetStatus["scope"];
@@ -114,9 +115,15 @@ function change(
   if (scope === "agent" && name && options.default) return changeAgents(name, "default", options);
   if (options.default) throw new Error("Only an agent has a default budget.");
   if (!hasBudgetOptions(options)) throw new Error("Give a limit, such as --usd 5 or --requests 100.");
-  return scope === "agent" && name
-    ? changeAgents(name, options, options)
-    : changeShared(name, options, options);
+  const changed =
+    scope === "agent" && name ? changeAgents(name, options, options) : changeShared(name, options, options);
+  return changed.catch(
+    namingOptions({
+      "budget.limit_usd": "--usd",
+      "budget.max_requests": "--requests",
+      "budget.window": "--window",
+    }),
+  );
 }
 
 function scoped(command: Command): Command {

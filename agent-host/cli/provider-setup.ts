@@ -51,15 +51,14 @@ async function askUrl(name: string, known: Provider | undefined): Promise<string
   );
 }
 
-/** Undefined keeps the stored key. */
+/** Undefined keeps the stored key. With none stored, the API says whether one is needed. */
 async function askKey(name: string, known: Provider | undefined): Promise<string | undefined> {
   const stored = known?.masked_key;
   const hint = stored ? `Enter keeps ${stored}` : known?.key_url && `make one at ${known.key_url}`;
   const key = (
     await askSecret(`API key for ${known?.display_name ?? name}${hint ? ` (${hint})` : ""}`)
   ).trim();
-  if (key || (stored && isInteractive())) return key || undefined;
-  if (isInteractive()) return askKey(name, known);
+  if (key || isInteractive()) return key || undefined;
   const keeping = stored ? " To keep the one that is stored, add --keep-key." : "";
   throw new Error(`No key was given. Pipe it in, as with \`< key.txt\`.${keeping}`);
 }

@@ -46,12 +46,18 @@ test("budgets are set, changed and removed for an agent, a member and the tenant
   const stored = async () => (await account.api.call("GET /api/budgets")).budgets;
 
   const refused = await Promise.all(
-    ["set tenant --window 1h", "set member nobody --usd 1", "set tenant --usd 0", "remove agent"].map(
-      budgets,
-    ),
+    [
+      "set tenant --window 1h",
+      "set member nobody --usd 1",
+      "set tenant --usd 0",
+      "remove agent",
+      "set agent pip --window 1y",
+    ].map(budgets),
   );
   expect(refused).toMatchObject(
-    ["needs a limit", "No member is known", "above 0", "Say which agent"].map(refusal),
+    ["needs a limit", "No member is known", "above 0", "Say which agent", "--window must be a span"].map(
+      refusal,
+    ),
   );
 
   await Promise.all(
