@@ -28,7 +28,7 @@ export function hostSideSender(network: Network, ceilings: () => Ceilings): Send
       const destination = displayDestination({ host, port });
       throw new RockpoolError(
         "host_refused",
-        `The host does not allow a provider at ${destination}. To allow it, set this in its config.toml: ${lineAdding(ceilings(), "providers", destination)}`,
+        `The host does not allow a provider at ${destination}. To allow it, set this in its config.toml:\n\n${lineAdding(ceilings(), "providers", destination)}`,
       );
     }
 
