@@ -11,11 +11,12 @@ import { accountQuery } from "./api/queries.ts";
 import { rememberSignedIn } from "./auth/sign-in-state.ts";
 import { ErrorPage, LoadingPage, NotFoundPage } from "./shell/fallback-pages.tsx";
 
-/** Validates a query string that holds one optional piece of text. */
+/** Validates a query string that holds optional pieces of text. */
 function optionalText<Name extends string>(
-  name: Name,
+  ...names: Name[]
 ): (search: Record<string, unknown>) => Partial<Record<Name, string>> {
-  return (search) => ({ [name]: search[name] }) as Partial<Record<Name, string>>;
+  return (search) =>
+    Object.fromEntries(names.map((name) => [name, search[name]])) as Partial<Record<Name, string>>;
 }
 
 const root = createRootRoute();
@@ -95,6 +96,24 @@ const routeTree = root.addChildren([
       path: "/pair",
       validateSearch: optionalText("code"),
       component: lazy(() => import("./hosts/pair-page.tsx"), "PairPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/usage",
+      validateSearch: optionalText("range", "from", "to", "by", "show"),
+      component: lazy(() => import("./usage/usage-page.tsx"), "UsagePage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/audit",
+      validateSearch: optionalText("range", "from", "to", "agent", "type", "turn"),
+      component: lazy(() => import("./audit/audit-page.tsx"), "AuditPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/models",
+      validateSearch: optionalText("price"),
+      component: lazy(() => import("./models/models-page.tsx"), "ModelsPage"),
     }),
     createRoute({
       getParentRoute: () => signedIn,

@@ -2,7 +2,15 @@ import tailwindcss from "@tailwindcss/vite";
 import react from "@vitejs/plugin-react";
 import { defineConfig } from "vite";
 
-const SHARED = /web.(api|ui).(?!tabs)|node_modules.(@tanstack|lucide-react|react-dom)/;
+const SHARED = new RegExp(
+  [
+    "web.(api|ui|live).(?!tabs|use-paced)",
+    "node_modules.(@tanstack|lucide-react|react-dom)",
+    // Small parts that the chat has in common with other pages.
+    "src.(limits|variables.model-variables)",
+    "web.*(backend-mark|traits|model-summary|no-isolation|refusal-notice|theme-picker)",
+  ].join("|"),
+);
 
 export default defineConfig({
   root: import.meta.dirname,
@@ -17,8 +25,9 @@ export default defineConfig({
     rolldownOptions: {
       output: {
         // Left alone, each shared component and icon becomes a tiny file that compresses badly.
+        // What only one page uses stays with that page.
         codeSplitting: {
-          groups: [{ name: "shared", test: SHARED }],
+          groups: [{ name: "shared", test: SHARED, minShareCount: 2 }],
         },
       },
     },

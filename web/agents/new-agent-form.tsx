@@ -7,11 +7,14 @@ import type { Host } from "../../src/api/hosts.ts";
 import { refresh } from "../api/cache.ts";
 import { api } from "../api/client.ts";
 import { useAccount } from "../api/queries.ts";
+import { BudgetFields } from "../budgets/budget-fields.tsx";
+import { keepListedPrices } from "../models/model-list.ts";
 import { Disclosure } from "../ui/disclosure.tsx";
 import { FieldGrid, SelectField, TextAreaField, TextField } from "../ui/fields.tsx";
 import { Form, type FormValues } from "../ui/form.tsx";
 import { EgressFields, readEgress } from "./egress-fields.tsx";
-import { HostLabelsField, readSettings, SettingFields } from "./setting-fields.tsx";
+import { ModelFields, namesIn } from "./model-fields.tsx";
+import { HostLabelsField, OutsideTurnsField, readSettings, SettingFields } from "./setting-fields.tsx";
 
 function freeName(backend: Backend, agents: Agent[]): string {
   const taken = new Set(agents.map(({ name }) => name));
@@ -91,9 +94,11 @@ export function NewAgentForm({ backend, agents, hosts }: NewAgentFormProps): Rea
   const [suggestedName] = useState<string>(() => freeName(backend, agents));
 
   async function create(values: FormValues): Promise<void> {
+    const settings = readSettings(values);
+    await keepListedPrices(namesIn(settings.models));
     const { agent } = await api.call("POST /api/agents", {
       body: {
-        ...readSettings(values),
+        ...settings,
         name: values("name"),
         backend: backend.name,
         host: values("host") || null,
@@ -121,10 +126,13 @@ export function NewAgentForm({ backend, agents, hosts }: NewAgentFormProps): Rea
         autoFocus
       />
       <PersonaFields />
+      <BudgetFields current="default" forAgent />
       <Disclosure title="Advanced">
         <PlacementFields hosts={hosts} />
         <SettingFields backend={backend} />
         <EgressFields egress="public" />
+        <ModelFields />
+        <OutsideTurnsField allowed />
       </Disclosure>
     </Form>
   );

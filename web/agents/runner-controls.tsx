@@ -63,10 +63,10 @@ export function RunnerNotice({ agent, control: { error, variables: verb } }: Run
   const wasRefused = code === "host_refused" || code === "engine_unavailable";
   if (agent.refusal && (!error || wasRefused)) return <RefusalNotice agent={agent} />;
   const isOutdated = (wasRefused && agent.engine !== null) || (verb === "Start" && agent.running);
-  if (error && !isOutdated) return <ErrorNotice error={error} action={fixLink(code, agent.id)} />;
+  if (error && !isOutdated) return <ErrorNotice error={error} action={fixLink(code && { code }, agent.id)} />;
   if (agent.state !== "failed" || !agent.reason) return null;
   return (
-    <Notice tone="danger" action={fixLink("runner_failed", agent.id)}>
+    <Notice tone="danger" action={fixLink({ code: "runner_failed" }, agent.id)}>
       <ServerMessage text={agent.reason} />
     </Notice>
   );

@@ -1,23 +1,36 @@
 import type { ReactNode } from "react";
 import type { Agent, AgentChanges } from "../../src/api/agents.ts";
 import type { Backend } from "../../src/api/backends.ts";
-import { FieldGrid, SelectField, TextAreaField, TextField } from "../ui/fields.tsx";
-import { type FormValues, wordsOf } from "../ui/form.tsx";
+import { type BudgetSetting, budgetOf, readBudget } from "../budgets/budget-fields.tsx";
+import { CheckboxField, FieldGrid, SelectField, TextAreaField, TextField } from "../ui/fields.tsx";
+import { type FormValues, numberOf, wordsOf } from "../ui/form.tsx";
 import { duration } from "../ui/format.ts";
+import { readModels } from "./model-fields.tsx";
 
 const IDLE_CHOICES = [120, 600, 1_800, 3_600, 6 * 3_600, 86_400];
 
 /** An agent reports its defaults as numbers, so sending an untouched one back would pin it. */
 function changedNumber(text: string, current: number | null | undefined): number | null | undefined {
-  if (text === String(current ?? "")) return undefined;
-  return text === "" ? null : Number(text);
+  return text === String(current ?? "") ? undefined : numberOf(text);
+}
+
+/** A budget that is set again forgets its alerts, so an untouched one is not sent. */
+function changedBudget(chosen: BudgetSetting, current: BudgetSetting): BudgetSetting | undefined {
+  const figures = (budget: BudgetSetting): string =>
+    budget && budget !== "default"
+      ? [budget.limit_usd, budget.max_requests, budget.window, budget.behavior].join()
+      : String(budget);
+  return figures(chosen) === figures(current) ? undefined : chosen;
 }
 
 export function readSettings(values: FormValues, agent?: Agent): AgentChanges {
-  const primary = values("models.primary").trim();
   return {
     instructions: values("instructions"),
-    models: primary ? { primary } : null,
+    models: readModels(values),
+    temperature: numberOf(values("temperature")),
+    max_tokens: numberOf(values("max_tokens")),
+    budget: changedBudget(readBudget(values), agent ? budgetOf(agent) : "default"),
+    calls_outside_turns: values("calls_outside_turns") !== "",
     idle_seconds: changedNumber(values("idle_seconds"), agent?.idle_seconds),
     context_tokens: changedNumber(values("context_tokens"), agent?.context_tokens),
     memory_mb: changedNumber(values("memory_mb"), agent?.memory_mb),
@@ -58,6 +71,19 @@ export function HostLabelsField({ labels = [] }: { labels?: string[] }): ReactNo
   );
 }
 
+export function OutsideTurnsField({ allowed }: { allowed: boolean }): ReactNode {
+  return (
+    <CheckboxField
+      // A checkbox does not follow its default.
+      key={String(allowed)}
+      label="Allow model calls outside turns"
+      name="calls_outside_turns"
+      defaultChecked={allowed}
+      hint="Some runtimes call their model on a timer of their own. The Usage page counts those calls apart."
+    />
+  );
+}
+
 /** What a new agent and an existing one have in common. */
 export function SettingFields({
   agent,
@@ -76,22 +102,6 @@ export function SettingFields({
         placeholder="What this agent is for, and how it should answer."
       />
       <FieldGrid>
-        <TextField
-          label="Model"
-          name="models.primary"
-          defaultValue={agent?.models?.primary}
-          placeholder="provider/model"
-          hint="Empty means LLM_MODEL. Provider x takes its key from X_API_KEY."
-          code
-        />
-        <TextField
-          label="Context window (tokens)"
-          name="context_tokens"
-          type="number"
-          defaultValue={agent?.context_tokens}
-          placeholder="Default"
-          hint="History is trimmed to fit."
-        />
         {/* A select does not follow its default, as an untouched input does. */}
         <IdleField key={agent?.idle_seconds} current={agent?.idle_seconds} />
         <TextField

@@ -1,19 +1,26 @@
 import type { ReactNode } from "react";
 import type { Agent } from "../../src/api/agents.ts";
 import type { Backend } from "../../src/api/backends.ts";
-import { FieldGrid, TextField } from "../ui/fields.tsx";
-import { Form } from "../ui/form.tsx";
+import { BudgetFields, budgetOf } from "../budgets/budget-fields.tsx";
+import { keepListedPrices } from "../models/model-list.ts";
+import { FieldGrid, FieldGroup, TextField } from "../ui/fields.tsx";
+import { Form, type FormValues } from "../ui/form.tsx";
 import { changeAgent } from "./change-agent.ts";
-import { HostLabelsField, readSettings, SettingFields } from "./setting-fields.tsx";
+import { ModelFields, namesIn } from "./model-fields.tsx";
+import { HostLabelsField, OutsideTurnsField, readSettings, SettingFields } from "./setting-fields.tsx";
 
 export function SettingsPanel({ agent, backend }: { agent: Agent; backend: Backend | undefined }): ReactNode {
+  const budget = budgetOf(agent);
+
+  async function save(values: FormValues): Promise<void> {
+    const changes = { ...readSettings(values, agent), name: values("name") };
+    await keepListedPrices(namesIn(changes.models));
+    await changeAgent(agent, changes);
+  }
+
   return (
     <div className="card p-4 sm:p-6">
-      <Form
-        submitLabel="Save"
-        doneText="Saved"
-        action={(values) => changeAgent(agent, { ...readSettings(values, agent), name: values("name") })}
-      >
+      <Form submitLabel="Save" doneText="Saved" action={save}>
         <FieldGrid>
           <TextField
             label="Name"
@@ -25,6 +32,11 @@ export function SettingsPanel({ agent, backend }: { agent: Agent; backend: Backe
           <HostLabelsField labels={agent.host_labels} />
         </FieldGrid>
         <SettingFields agent={agent} backend={backend} />
+        <ModelFields agent={agent} />
+        <FieldGroup title="Spending">
+          <BudgetFields key={JSON.stringify(budget)} current={budget} forAgent />
+          <OutsideTurnsField allowed={agent.calls_outside_turns} />
+        </FieldGroup>
       </Form>
     </div>
   );

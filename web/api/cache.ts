@@ -28,14 +28,15 @@ const STALE_AFTER: Record<Topic, string[]> = {
   // A log is read by cursor, outside the cache.
   logs: [],
   audit: ["audit"],
+  // It comes twice with each model call, so the pages that show spending refetch at their own pace.
   usage: [],
-  budgets: [],
-  prices: [],
+  budgets: ["budgets", "settings"],
+  prices: ["prices", "models"],
   hosts: ["hosts", "setup"],
   agents: ["agents", "setup", "files", "homes"],
   backends: ["backends", "variables"],
   keys: ["keys"],
-  variables: ["variables", "agents", "setup"],
+  variables: ["variables", "agents", "setup", "providers", "models"],
   // An agent changes its files during a turn.
   conversations: ["conversations", "setup", "files"],
 };

@@ -2,6 +2,7 @@ import { queryOptions, useSuspenseQuery } from "@tanstack/react-query";
 import type { Account, ApiKey, Setup } from "../../src/api/accounts.ts";
 import type { Agent } from "../../src/api/agents.ts";
 import type { Backend } from "../../src/api/backends.ts";
+import type { BudgetStatus, TenantSettings } from "../../src/api/budgets.ts";
 import type { Host } from "../../src/api/hosts.ts";
 import type { Variables } from "../../src/api/variables.ts";
 import { SILENCE_MS } from "../../src/protocol/heartbeat.ts";
@@ -27,6 +28,24 @@ export const accountQuery = queryOptions({
 export function useAccount(): Account {
   return useSuspenseQuery(accountQuery).data;
 }
+
+export function isAdmin({ user: { role } }: Account): boolean {
+  return role === "owner" || role === "admin";
+}
+
+export function useIsAdmin(): boolean {
+  return isAdmin(useAccount());
+}
+
+export const settingsQuery = queryOptions({
+  queryKey: ["settings"],
+  queryFn: async (): Promise<TenantSettings> => (await api.call("GET /api/settings")).settings,
+});
+
+export const budgetsQuery = queryOptions({
+  queryKey: ["budgets"],
+  queryFn: async (): Promise<BudgetStatus[]> => (await api.call("GET /api/budgets")).budgets,
+});
 
 export const setupQuery = queryOptions({
   queryKey: ["setup"],

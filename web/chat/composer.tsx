@@ -16,6 +16,8 @@ const IME_KEY_CODE = 229;
 
 interface ComposerProps {
   destination: Destination;
+  /** Unknown until the agent has been made. */
+  agentId: string | undefined;
   onSent: (conversationId: string) => void;
   /** Given while a turn is open. */
   onStop?: () => void;
@@ -38,7 +40,14 @@ export function focusComposer(): void {
 }
 
 /** The text stays in the box until the turn is accepted, and survives a visit to another page. */
-export function Composer({ destination, onSent, onStop, notice, children }: ComposerProps): ReactNode {
+export function Composer({
+  destination,
+  agentId,
+  onSent,
+  onStop,
+  notice,
+  children,
+}: ComposerProps): ReactNode {
   const draftName = `draft.${useAccount().user.id}.${typeof destination === "string" ? destination : "new"}`;
   const [text, setText] = useState<string>(() => readStored("sessionStorage", draftName) ?? "");
   const tooLong = lengthError(text);
@@ -71,7 +80,7 @@ export function Composer({ destination, onSent, onStop, notice, children }: Comp
   }
 
   const error = tooLong ?? sending.error;
-  const fix = sending.error instanceof RockpoolError && !tooLong ? fixLink(sending.error.code) : null;
+  const fix = sending.error instanceof RockpoolError && !tooLong ? fixLink(sending.error, agentId) : null;
   return (
     <form onSubmit={submit} className="space-y-2">
       {/* Several hosts may each give a refusal, and the box must stay on a phone's screen. */}

@@ -98,9 +98,14 @@ function OpenConversation({ transcript }: { transcript: Transcript }): ReactNode
       <div className="mx-auto w-full max-w-3xl space-y-2 px-3 pb-3 sm:px-6 sm:pb-5">
         <ErrorNotice
           error={control.error}
-          action={control.error instanceof RockpoolError && fixLink(control.error.code, agent?.id)}
+          action={control.error instanceof RockpoolError && fixLink(control.error, agent?.id)}
         />
-        <Composer destination={id} onSent={onSent} onStop={currentTurn ? () => stop(currentTurn) : undefined}>
+        <Composer
+          destination={id}
+          agentId={agent?.id}
+          onSent={onSent}
+          onStop={currentTurn ? () => stop(currentTurn) : undefined}
+        >
           <span className="flex min-w-0 items-center gap-2 px-2 text-[0.8125rem] font-medium text-muted">
             <Bot className="size-4 shrink-0" />
             <span className="truncate">{agentName}</span>

@@ -83,6 +83,7 @@ export function NewConversation(): ReactNode {
       <div className="mx-auto w-full max-w-3xl space-y-2 px-3 pb-3 sm:px-6 sm:pb-5">
         <Composer
           destination={{ model: chosen }}
+          agentId={agent?.id}
           onSent={(id) => navigate({ to: "/chat/$id", params: { id } })}
           notice={agent && <RefusalNotice agent={agent} />}
         >

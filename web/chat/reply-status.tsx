@@ -28,7 +28,7 @@ interface EndingProps extends Pick<Message, "status" | "error"> {
 export function Ending({ status, error, agentId }: EndingProps): ReactNode {
   if (!status || status === "completed") return null;
   return (
-    <Notice {...ENDINGS[status]} action={fixLink(error?.code, agentId)}>
+    <Notice {...ENDINGS[status]} action={fixLink(error, agentId)}>
       {error && <ServerMessage text={error.message} code={error.code} />}
     </Notice>
   );

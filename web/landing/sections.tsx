@@ -17,7 +17,7 @@ const FEATURES: { icon: LucideIcon; title: string; text: string }[] = [
   {
     icon: KeyRound,
     title: "Agents never hold your key",
-    text: "A runner gets only a token of its own. Rockpool adds the provider key to each model call.",
+    text: "A runner gets only a token of its own. Rockpool adds the provider key to each model call, and holds it to a budget.",
   },
   {
     icon: RefreshCw,
@@ -66,7 +66,7 @@ const STEPS: { title: string; text: string }[] = [
     title: "Pair a host",
     text: "Paste one line on your machine. It installs the daemon and pairs it.",
   },
-  { title: "Choose a model", text: "Give the address and key of any provider that speaks OpenAI's format." },
+  { title: "Choose a model", text: "Add a provider's key, then pick from its models, with their prices." },
   {
     title: "Send a message",
     text: "Pick a backend, then write in the browser or point your code at Rockpool.",
@@ -123,9 +123,9 @@ export function Limits(): ReactNode {
     <section className="grid gap-x-10 gap-y-3 rounded-2xl border bg-sunken p-6 sm:p-8 lg:grid-cols-[1fr_2fr]">
       <h2 className="text-lg font-semibold tracking-tight">What it does not do yet</h2>
       <p className="text-[0.9375rem]/6 text-muted">
-        There are no channels, schedules, budgets or billing. OpenClaw and the built-in agent are tested for
-        real; the other backends are untested against the real runtime, and say so. A host whose owner chose
-        the <code className="text-[0.9em] text-ink">process</code> engine has no isolation.
+        There are no channels, schedules or billing. OpenClaw and the built-in agent are tested for real; the
+        other backends are untested against the real runtime, and say so. A host whose owner chose the{" "}
+        <code className="text-[0.9em] text-ink">process</code> engine has no isolation.
       </p>
     </section>
   );

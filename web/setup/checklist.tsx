@@ -1,11 +1,18 @@
 import { Link } from "@tanstack/react-router";
 import { Check } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { lazy, type ReactNode, Suspense, useState } from "react";
 import type { Setup } from "../../src/api/accounts.ts";
-import { AddHostDialog } from "../hosts/add-host-dialog.tsx";
 import { Button, buttonClasses } from "../ui/button.tsx";
 import { classes } from "../ui/classes.ts";
-import { ModelDialog, modelSummary } from "./model-dialog.tsx";
+import { modelSummary } from "./model-summary.ts";
+
+// Each is used once in an account's life, so the chat page loads it only on demand.
+const AddHostDialog = lazy(async () => ({
+  default: (await import("../hosts/add-host-dialog.tsx")).AddHostDialog,
+}));
+const FirstModelDialog = lazy(async () => ({
+  default: (await import("./first-model-dialog.tsx")).FirstModelDialog,
+}));
 
 interface Step {
   title: string;
@@ -97,8 +104,10 @@ export function Checklist({ setup, hasAgent }: { setup: Setup; hasAgent: boolean
           <StepRow key={step.title} step={step} number={index + 1} />
         ))}
       </ol>
-      {dialog === "host" && <AddHostDialog onClose={() => setDialog(null)} />}
-      {dialog === "model" && <ModelDialog onClose={() => setDialog(null)} />}
+      <Suspense>
+        {dialog === "host" && <AddHostDialog onClose={() => setDialog(null)} />}
+        {dialog === "model" && <FirstModelDialog onClose={() => setDialog(null)} />}
+      </Suspense>
     </section>
   );
 }

@@ -1,5 +1,4 @@
 import { type ReactNode, useState } from "react";
-import type { Setup } from "../../src/api/accounts.ts";
 import { RockpoolError } from "../../src/errors.ts";
 import { MODEL_VARIABLES } from "../../src/variables/model-variables.ts";
 import { cleanValue } from "../../src/variables/values.ts";
@@ -21,13 +20,6 @@ const PRESETS: Record<string, string> = {
   Mistral: "https://api.mistral.ai/v1",
   DeepSeek: "https://api.deepseek.com/v1",
 };
-
-export function modelSummary({ source, missing }: Setup["model"]): string {
-  if (source === "own") return "Your own model answers.";
-  if (source === "demo") return "Until you do, a scripted demo model answers.";
-  const begun = missing.length > 0 && missing.length < MODEL_VARIABLES.length;
-  return begun ? `Still to set: ${missing.join(", ")}.` : "Any provider that speaks OpenAI's format.";
-}
 
 /** Runs a step for each variable in turn. A refusal blames `value`, so it is pointed at that variable's field. */
 async function forEachVariable(step: (name: string) => unknown): Promise<void> {

@@ -1,6 +1,7 @@
 import { Outlet } from "@tanstack/react-router";
 import { Menu } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { SpendingBanner } from "../budgets/spending-banner.tsx";
 import { useLiveSocket } from "../live/live.ts";
 import { IconButton } from "../ui/button.tsx";
 import { Drawer } from "../ui/dialog.tsx";
@@ -37,6 +38,7 @@ export function AppShell(): ReactNode {
               Reconnecting to Rockpool. This page will catch up by itself.
             </p>
           )}
+          <SpendingBanner />
         </div>
         <Outlet />
       </Main>

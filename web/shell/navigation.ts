@@ -1,5 +1,16 @@
 import type { LinkProps } from "@tanstack/react-router";
-import { Bot, Box, Braces, KeyRound, type LucideIcon, MessagesSquare, Server } from "lucide-react";
+import {
+  Bot,
+  Box,
+  Braces,
+  ChartColumn,
+  KeyRound,
+  type LucideIcon,
+  MessagesSquare,
+  ScrollText,
+  Server,
+  Sparkles,
+} from "lucide-react";
 
 interface NavigationGroup {
   title: string;
@@ -17,8 +28,16 @@ export const NAVIGATION: NavigationGroup[] = [
     ],
   },
   {
+    title: "Spending",
+    pages: [
+      { to: "/usage", label: "Usage", icon: ChartColumn },
+      { to: "/audit", label: "Audit", icon: ScrollText },
+    ],
+  },
+  {
     title: "Settings",
     pages: [
+      { to: "/models", label: "Models", icon: Sparkles },
       { to: "/backends", label: "Backends", icon: Box },
       { to: "/variables", label: "Variables", icon: Braces },
       { to: "/keys", label: "API keys", icon: KeyRound },

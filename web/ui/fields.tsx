@@ -57,18 +57,22 @@ export function TextField({
   hint,
   name,
   code,
+  below,
   ...rest
-}: Labelled & ComponentProps<"input">): ReactNode {
+}: Labelled & ComponentProps<"input"> & { below?: ReactNode }): ReactNode {
   return (
     <Field label={label} hint={hint} name={name}>
       {(control) => (
-        <input
-          autoComplete="off"
-          className={classes(CONTROL, "h-10", code && "font-mono")}
-          {...(code && VERBATIM)}
-          {...control}
-          {...rest}
-        />
+        <>
+          <input
+            autoComplete="off"
+            className={classes(CONTROL, "h-10", code && "font-mono")}
+            {...(code && VERBATIM)}
+            {...control}
+            {...rest}
+          />
+          {below}
+        </>
       )}
     </Field>
   );
@@ -122,6 +126,16 @@ export function CheckboxField({ label, hint, ...rest }: Labelled & ComponentProp
 /** Fields side by side, where there is room. */
 export function FieldGrid({ children }: { children: ReactNode }): ReactNode {
   return <div className="grid gap-4 sm:grid-cols-2">{children}</div>;
+}
+
+/** A titled part of a long form. */
+export function FieldGroup({ title, children }: { title: string; children: ReactNode }): ReactNode {
+  return (
+    <fieldset className="mt-6 min-w-0 space-y-4 border-t pt-3">
+      <legend className="mb-0 pr-3 text-xs font-semibold text-muted">{title}</legend>
+      {children}
+    </fieldset>
+  );
 }
 
 /** Native, because a phone's own picker is the better one, and Radix's injects a style element. */

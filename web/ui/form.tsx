@@ -10,8 +10,12 @@ export type FormValues = (name: string) => string;
 /** The name of the field that the last error blamed. */
 export const InvalidField = createContext<string | null>(null);
 
+/** Tells the form of an edit that fires no change event, such as a choice from a list. */
+export const NoteEdit = createContext<() => void>(() => undefined);
+
 interface FormProps {
   submitLabel: string;
+  cancelLabel?: string;
   variant?: ButtonVariant;
   action: (values: FormValues) => Promise<unknown>;
   /** Called after the action succeeds, and by a Cancel button. Without it the form has one wide button. */
@@ -23,16 +27,21 @@ interface FormProps {
   children?: ReactNode;
 }
 
-/** A list is one field, so a fault in `labels[2]` is a fault in `labels`. */
+/** Unless each entry has a field of its own, a fault in `labels[2]` is a fault in `labels`. */
 const LIST_INDEX = /\[(\d+)\]$/;
 
 function blamedField(error: unknown): string | null {
-  return error instanceof RockpoolError ? (error.param?.replace(LIST_INDEX, "") ?? null) : null;
+  return error instanceof RockpoolError ? error.param : null;
 }
 
 /** Reads a field that holds a list, with its entries apart by commas or white space. */
 export function wordsOf(text: string): string[] {
   return text.split(/[\s,]+/).filter(Boolean);
+}
+
+/** Reads a number field. An empty one is null. */
+export function numberOf(text: string): number | null {
+  return text === "" ? null : Number(text);
 }
 
 /** A field in a closed disclosure cannot take the focus. */
@@ -43,17 +52,23 @@ function reveal(field: EventTarget): void {
 /** The API names a field by its JSON name, and a person knows it by its label. */
 function inFormsWords(error: unknown, form: HTMLFormElement): unknown {
   if (!(error instanceof RockpoolError) || !error.param) return error;
-  const field = form.elements.namedItem(blamedField(error) ?? "") as HTMLInputElement | null;
+  const param = form.elements.namedItem(error.param) ? error.param : error.param.replace(LIST_INDEX, "");
+  const field = form.elements.namedItem(param) as HTMLInputElement | null;
   const label = field?.labels?.[0]?.textContent;
   if (!label) return error;
-  const index = LIST_INDEX.exec(error.param)?.[1];
+  const index = param !== error.param && LIST_INDEX.exec(error.param)?.[1];
   const words = index ? `${label}: entry ${Number(index) + 1}` : label;
-  return RockpoolError.from({ ...error.detail, message: error.message.replace(`\`${error.param}\``, words) });
+  return RockpoolError.from({
+    ...error.detail,
+    param,
+    message: error.message.replace(`\`${error.param}\``, words),
+  });
 }
 
 /** Runs an action and shows its refusal. Name each field as the API does, and the one at fault gets the focus. */
 export function Form({
   submitLabel,
+  cancelLabel = "Cancel",
   variant = "primary",
   action,
   onClose,
@@ -87,15 +102,21 @@ export function Form({
     });
   }
 
+  function noteEdit(): void {
+    if (submission.isSuccess) submission.reset();
+  }
+
   const isWide = !onClose && !doneText;
   return (
     <form
       onSubmit={submit}
       onInvalidCapture={({ target }) => reveal(target)}
-      onChange={() => submission.isSuccess && submission.reset()}
+      onChange={noteEdit}
       className="space-y-4"
     >
-      <InvalidField value={blamedField(submission.error)}>{children}</InvalidField>
+      <InvalidField value={blamedField(submission.error)}>
+        <NoteEdit value={noteEdit}>{children}</NoteEdit>
+      </InvalidField>
       <ErrorNotice error={submission.error} />
       <div className="flex items-center justify-end gap-2 pt-1">
         {doneText && (
@@ -103,7 +124,7 @@ export function Form({
             {submission.isSuccess && doneText}
           </p>
         )}
-        {onClose && <Button onClick={onClose}>Cancel</Button>}
+        {onClose && <Button onClick={onClose}>{cancelLabel}</Button>}
         <Button
           type="submit"
           variant={variant}

@@ -25,7 +25,32 @@ export function duration(seconds: number): string {
   return (seconds / size).toLocaleString("en", { style: "unit", unit, unitDisplay: "long" });
 }
 
-export function megabytes(count: number): string {
-  const [value, unit] = count < 1024 ? [Math.round(count), "MB"] : [count / 1024, "GB"];
+export function megabytes(size: number): string {
+  const [value, unit] = size < 1024 ? [Math.round(size), "MB"] : [size / 1024, "GB"];
   return `${value.toLocaleString("en", { maximumFractionDigits: 1 })} ${unit}`;
+}
+
+/** Such as "Dec 21, 11:04 PM". */
+export function dateAndTime(seconds: number, options?: Intl.DateTimeFormatOptions): string {
+  return new Date(seconds * 1000).toLocaleString(undefined, {
+    month: "short",
+    day: "numeric",
+    hour: "numeric",
+    minute: "2-digit",
+    ...options,
+  });
+}
+
+export function count(amount: number): string {
+  return amount.toLocaleString("en");
+}
+
+/** Such as "1.2M". */
+export function shortCount(amount: number): string {
+  return amount.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
+}
+
+/** Such as "1 call" and "2 calls". */
+export function counted(amount: number, noun: string): string {
+  return `${count(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 }

@@ -58,9 +58,10 @@ export function Page({ title, back, badges, children, ...heading }: PageProps): 
   );
 }
 
+/** A link reaches it by its title in small letters, as in `#budgets`. */
 export function Section({ title, children, ...heading }: HeadedProps): ReactNode {
   return (
-    <section aria-label={title} className="space-y-4 pt-6">
+    <section id={title.toLowerCase().replaceAll(" ", "-")} aria-label={title} className="space-y-4 pt-6">
       <Heading {...heading}>
         <h2 className="text-base font-semibold tracking-tight">{title}</h2>
       </Heading>

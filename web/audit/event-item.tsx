@@ -1,0 +1,108 @@
+import { Link, useSearch } from "@tanstack/react-router";
+import type { ReactNode } from "react";
+import type { AuditEvent } from "../../src/api/audit.ts";
+import { formatDollars } from "../../src/budgets/money.ts";
+import { useIsAdmin } from "../api/queries.ts";
+import { Badge } from "../ui/badge.tsx";
+import { Button } from "../ui/button.tsx";
+import { count, dateAndTime } from "../ui/format.ts";
+import { Facts } from "../ui/item-list.tsx";
+import { ServerMessage } from "../ui/notice.tsx";
+import { EVENT_TYPES } from "./event-types.ts";
+import type { AuditSearch } from "./filters.tsx";
+
+const QUIET_LINK = "rounded-xs underline decoration-line-strong underline-offset-2 hover:decoration-ink";
+
+function latency(milliseconds: number): string {
+  return milliseconds < 1_000 ? `${milliseconds} ms` : `${(milliseconds / 1_000).toFixed(1)} s`;
+}
+
+function costOf({ cost_usd, tokens_in, model }: AuditEvent, isAdmin: boolean): ReactNode {
+  if (cost_usd !== null) return formatDollars(cost_usd);
+  if (tokens_in === null) return null;
+  if (!isAdmin) return "unknown";
+  return (
+    <Link
+      to="/models"
+      search={{ price: model ?? undefined }}
+      title="Set this model's price"
+      className={QUIET_LINK}
+    >
+      unknown
+    </Link>
+  );
+}
+
+function factsOf(event: AuditEvent, search: AuditSearch, isAdmin: boolean): Record<string, ReactNode> {
+  const { detail, tokens_in, tokens_out, latency_ms, turn_id } = event;
+  const cache = [
+    detail.cache_read_tokens && `${count(detail.cache_read_tokens)} read`,
+    detail.cache_write_tokens && `${count(detail.cache_write_tokens)} written`,
+  ];
+  return {
+    Model: detail.to_model ? `${detail.from_model} → ${detail.to_model}` : event.model,
+    Destination: detail.destination,
+    Tokens: tokens_in !== null && `${count(tokens_in)} in, ${count(tokens_out ?? 0)} out`,
+    Cache: cache.filter(Boolean).join(", "),
+    Cost: costOf(event, isAdmin),
+    Latency: latency_ms !== null && latency(latency_ms),
+    Status: event.type === "error" && event.status_code,
+    Reason: detail.reason && <code>{detail.reason}</code>,
+    Times: (detail.count ?? 1) > 1 && detail.count,
+    Turn: turn_id && (
+      <Link
+        to="/audit"
+        search={{ ...search, turn: turn_id, type: undefined }}
+        title={`Only the events of ${turn_id}`}
+        className={`${QUIET_LINK} font-mono text-xs`}
+      >
+        …{turn_id.slice(-6)}
+      </Link>
+    ),
+  };
+}
+
+export function EventItem({ event, onOpen }: { event: AuditEvent; onOpen: () => void }): ReactNode {
+  const isAdmin = useIsAdmin();
+  const search = useSearch({ from: "/signed-in/audit" });
+  // A newer server may know a type that this page does not.
+  const { label, tone } = EVENT_TYPES[event.type] ?? { label: event.type, tone: "neutral" };
+  return (
+    <li className="px-4 py-3">
+      <div className="flex flex-wrap items-center gap-x-2 gap-y-1">
+        <Badge tone={tone}>{label}</Badge>
+        <Link
+          to="/audit"
+          search={{ ...search, agent: event.agent_id }}
+          title="Only this agent's events"
+          className="rounded-xs text-sm/6 font-semibold underline-offset-2 wrap-anywhere hover:underline"
+        >
+          {event.agent}
+        </Link>
+        {event.estimated && <Badge tone="warning">Estimated</Badge>}
+        {event.detail.outside_turn && <Badge>Outside a turn</Badge>}
+        <time
+          dateTime={new Date(event.created_at * 1000).toISOString()}
+          className="ml-auto text-xs text-muted tabular-nums"
+        >
+          {dateAndTime(event.created_at, { second: "2-digit" })}
+        </time>
+      </div>
+      <div className="flex flex-wrap items-end justify-between gap-x-4 gap-y-2">
+        <div className="min-w-0 flex-1 basis-64">
+          {event.detail.message && (
+            <div className="mt-1 text-[0.8125rem] wrap-anywhere">
+              <ServerMessage text={event.detail.message} />
+            </div>
+          )}
+          <Facts facts={factsOf(event, search, isAdmin)} />
+        </div>
+        {event.has_content && (
+          <Button size="small" onClick={onOpen}>
+            {event.type === "request" ? "Show request" : "Show reply"}
+          </Button>
+        )}
+      </div>
+    </li>
+  );
+}

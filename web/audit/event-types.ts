@@ -1,0 +1,16 @@
+import type { AuditType } from "../../src/api/audit.ts";
+import type { Tone } from "../ui/badge.tsx";
+
+export const EVENT_TYPES: Record<AuditType, { label: string; tone: Tone }> = {
+  request: { label: "Request", tone: "neutral" },
+  response: { label: "Response", tone: "good" },
+  error: { label: "Error", tone: "danger" },
+  failover: { label: "Failover", tone: "warning" },
+  intervention: { label: "Intervention", tone: "warning" },
+  budget_alert: { label: "Budget alert", tone: "warning" },
+  egress_refused: { label: "Egress refused", tone: "danger" },
+};
+
+export function readType(text = ""): AuditType | undefined {
+  return Object.hasOwn(EVENT_TYPES, text) ? (text as AuditType) : undefined;
+}
