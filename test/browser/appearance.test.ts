@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, test } from "vitest";
 import { addBackend } from "../support/backend.ts";
+import { setPrice } from "../support/gateway.ts";
 import { TestHost } from "../support/host.ts";
 import { startRockpool } from "../support/program.ts";
 import { useWorld } from "../support/world.ts";
@@ -40,9 +41,23 @@ function findOverflow() {
     .map((box) => box.cloneNode().outerHTML);
 }
 
+async function findViolations(runOnly?: string[]) {
+  // No rule that is on reads style sheets, which axe would otherwise fetch and parse on each run.
+  const options = { runOnly, resultTypes: ["violations"], preload: { assets: ["media"] } };
+  const { violations } = await window.axe.run(document, options);
+  return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+}
+
+/** The builder sends all of axe twice for each analysis, so it is used only to put axe into a new document. */
+async function loadAxe(page) {
+  if (await page.evaluate(() => "axe" in window)) return;
+  await new AxeBuilder({ page }).setLegacyMode().withRules(["document-title"]).analyze();
+}
+
 /** Checks the page as it stands, in both themes on each screen. */
 async function inspect(page, name: string, screens = Object.keys(SCREENS)) {
   await gone(page.getByRole("status").filter({ hasText: "Loading" }));
+  await loadAxe(page);
   for (const screen of screens) {
     await page.setViewportSize(SCREENS[screen]);
     for (const colorScheme of ["dark", "light"]) {
@@ -55,12 +70,9 @@ async function inspect(page, name: string, screens = Object.keys(SCREENS)) {
         );
       else await screenshot(page, look);
       expect.soft(await page.evaluate(findOverflow), look).toEqual([]);
-      const axe = new AxeBuilder({ page }).setLegacyMode().options({ resultTypes: ["violations"] });
       // A theme changes only colours.
-      if (colorScheme === "dark") axe.withRules(["color-contrast", "link-in-text-block"]);
-      const { violations } = await axe.analyze();
-      const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
-      expect.soft(found, look).toEqual([]);
+      const rules = colorScheme === "dark" ? ["color-contrast", "link-in-text-block"] : undefined;
+      expect.soft(await page.evaluate(findViolations, rules), look).toEqual([]);
     }
   }
 }
@@ -200,6 +212,35 @@ test("the settings pages fit and pass axe", async () => {
   await row(page, "API keys", "tests").waitFor();
   await inspect(page, "keys");
   await inspectDialog(page, "Revoke tests", "revoke-dialog");
+});
+
+test("the pages about models and spending fit and pass axe", async () => {
+  const { account, provider } = await world.ready();
+  provider.models = [{ id: "gpt-4o-mini" }, { id: UNBROKEN.slice(0, 150) }];
+  await account.send("PATCH /api/settings", { keep_prompts: true });
+  await account.send("POST /api/agents", { name: UNBROKEN, budget: { max_requests: 2, window: "24h" } });
+  await account.ask("Hi", { model: UNBROKEN });
+  await setPrice(account, "mock-1", 1_000, 1_000);
+  await account.ask("Hi", { model: UNBROKEN });
+  const page = await visit("/usage", { as: account });
+  await page.getByText("Show as a table").click();
+  await row(page, "Budgets", "Used up").waitFor();
+  await inspect(page, "usage");
+  await inspectDialog(page, "Edit the budget of the tenant", "budget-dialog", ["phone"]);
+
+  await page.setViewportSize(DESKTOP);
+  await link(page, "Audit").click();
+  await row(page, "Events", "is used up").waitFor();
+  await inspect(page, "audit");
+
+  await link(page, "Models").click();
+  await row(page, "Prices", "mock-1").waitFor();
+  await inspect(page, "models");
+  await inspectDialog(page, "Add a provider", "provider-dialog", ["phone"]);
+  await button(page, "Choose a default").click();
+  await page.getByRole("option").first().waitFor();
+  await page.keyboard.press("ArrowDown");
+  await inspect(page, "model-picker", ["phone"]);
 });
 
 test("the theme follows the system until one is chosen, which then lasts", async () => {

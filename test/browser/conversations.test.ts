@@ -106,7 +106,7 @@ describe("a message that cannot be answered", () => {
     await expectText(alert).toContain("No model is set");
     await screenshot(page, "error-no-model");
     await link(alert, "Set a model").click();
-    await expectPath(page).toBe("/variables");
+    await expectPath(page).toBe("/models");
 
     await account.useProvider(provider);
     await page.goBack();

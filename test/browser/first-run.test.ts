@@ -98,7 +98,13 @@ test("the checklist ticks itself as a host joins, a model is set and a message i
   await expectTicks(page).toEqual([true, false, false]);
 
   await button(page, "Set a model").click();
-  await complete(page, { "Base URL": provider.url, "API key": provider.key, "Model name": "mock-1" }, "Save");
+  await field(page, "Provider").selectOption("Another, by its URL");
+  await submit(dialog(page), { Name: "lab", "Base URL": provider.url, "API key": provider.key }, "Add");
+  // Left half done, the step goes on from where it was.
+  await button(page, "Not now").click();
+  await button(page, "Set a model").click();
+  await page.getByRole("option", { name: "lab/mock-1" }).click();
+  await complete(page, {}, "Make default");
   await expectTicks(page).toEqual([true, true, false]);
   await gone(page.getByText("Scripted demo model", { exact: true }));
 
@@ -142,14 +148,21 @@ test("the keyboard alone leads from the landing page to a first reply", async ()
 
   await tabTo(page, button(page, "Set a model"));
   await keyboard.press("Enter");
-  await tabTo(page, field(page, "Base URL"));
-  for (const value of [provider.url, provider.key, "mock-1"]) {
+  await tabTo(page, field(page, "Provider"));
+  await keyboard.press("End");
+  for (const [label, value] of Object.entries({
+    Name: "lab",
+    "Base URL": provider.url,
+    "API key": provider.key,
+  })) {
+    await tabTo(page, field(page, label));
     await keyboard.insertText(value);
-    await keyboard.press("Tab");
   }
-  await tabTo(page, button(page, "Save"));
+  await tabTo(page, button(page, "Add"));
   expect(await field(page, "Base URL").inputValue()).toBe(provider.url);
   await keyboard.press("Enter");
+  await expectFocus(field(page, "Model"));
+  for (const key of ["ArrowDown", "Enter", "Enter"]) await keyboard.press(key);
   await gone(dialog(page));
 
   await tabTo(page, composer(page));
