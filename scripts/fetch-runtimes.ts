@@ -2,29 +2,41 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { CLAUDE_SDK_PACKAGES } from "../src/backends/dockerfiles.ts";
 import { openclaw } from "../src/backends/shipped/openclaw.ts";
 import { ROOT, say } from "./checkout.mjs";
 
 /** The image's tag is the npm package's version. */
-const VERSION = openclaw.definition.image?.split(":")[1];
+const OPENCLAW_VERSION = openclaw.definition.image?.split(":")[1];
+const CLAUDE_SDK_VERSION = CLAUDE_SDK_PACKAGES[0].split("@").at(-1);
 
-/** It exists only once the install is complete. */
-export const OPENCLAW_FOLDER = join(ROOT, ".cache", `openclaw-${VERSION}`);
+// Each exists only once its install is complete.
+export const OPENCLAW_FOLDER = join(ROOT, ".cache", `openclaw-${OPENCLAW_VERSION}`);
+export const CLAUDE_SDK_CACHE = join(ROOT, ".cache", `claude-agent-sdk-${CLAUDE_SDK_VERSION}`);
 
-function installOpenClaw(): void {
-  say(`Installing OpenClaw ${VERSION}, about 650 MB…`);
-  const cwd = `${OPENCLAW_FOLDER}.new`;
+function install(folder: string, packages: readonly string[], finish?: (cwd: string) => void): void {
+  if (existsSync(folder)) return;
+  say(`Installing ${packages[0]}…`);
+  const cwd = `${folder}.new`;
   rmSync(cwd, { recursive: true, force: true });
   mkdirSync(cwd, { recursive: true });
-  writeFileSync(join(cwd, "package.json"), JSON.stringify({ dependencies: { openclaw: VERSION } }));
-  execFileSync("npm", ["install", "--ignore-scripts", "--no-audit", "--no-fund"], { cwd, stdio: "inherit" });
-  // Of all the install scripts only this one is needed. It gets a home of its own, so that it leaves yours alone.
+  writeFileSync(join(cwd, "package.json"), "{}");
+  const options = ["--ignore-scripts", "--no-audit", "--no-fund"];
+  execFileSync("npm", ["install", ...options, ...packages], { cwd, stdio: "inherit" });
+  finish?.(cwd);
+  renameSync(cwd, folder);
+}
+
+/** Of all the install scripts only this one is needed. It gets a home of its own, so that it leaves yours alone. */
+function finishOpenClaw(cwd: string): void {
   execFileSync(process.execPath, ["scripts/postinstall-bundled-plugins.mjs"], {
     cwd: join(cwd, "node_modules", "openclaw"),
     env: { PATH: process.env.PATH, HOME: cwd },
     stdio: "inherit",
   });
-  renameSync(cwd, OPENCLAW_FOLDER);
 }
 
-if (import.meta.main && !existsSync(OPENCLAW_FOLDER)) installOpenClaw();
+if (import.meta.main) {
+  install(CLAUDE_SDK_CACHE, CLAUDE_SDK_PACKAGES);
+  install(OPENCLAW_FOLDER, [`openclaw@${OPENCLAW_VERSION}`], finishOpenClaw);
+}

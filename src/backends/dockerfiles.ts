@@ -3,6 +3,14 @@ const PYTHON_BASE = "docker.io/library/python:3.12.12-slim-bookworm";
 
 export const CLAUDE_SDK_FOLDER = "/opt/claude-agent-sdk";
 
+/** The SDK and its peers. */
+export const CLAUDE_SDK_PACKAGES = [
+  "@anthropic-ai/claude-agent-sdk@0.3.353",
+  "@anthropic-ai/sdk@1.23.0",
+  "@modelcontextprotocol/sdk@1.32.3",
+  "zod@4.6.7",
+] as const;
+
 /** Debian withdraws a build when it patches it, so these pin the release and let the patches in. */
 const GIT = "'git=1:2.39.*'";
 const GH = "'gh=2.23.*'";
@@ -30,7 +38,7 @@ USER node
   "claude-agent-sdk": `FROM ${NODE_BASE}
 ${aptInstall(GIT, GH)}
 RUN npm install --prefix ${CLAUDE_SDK_FOLDER} --ignore-scripts --no-audit --no-fund \\
-    @anthropic-ai/claude-agent-sdk@0.3.353 @anthropic-ai/sdk@1.23.0 @modelcontextprotocol/sdk@1.32.3 zod@4.6.7 \\
+    ${CLAUDE_SDK_PACKAGES.join(" ")} \\
  && npm cache clean --force
 USER node
 `,
