@@ -5,7 +5,7 @@ import type { Grant } from "./ledger.ts";
 import { withMembers } from "./members.ts";
 import { countIn, LIMIT_FIELDS, type ModelRequest } from "./request.ts";
 import type { Translation } from "./translate/translation.ts";
-import { TRANSLATIONS } from "./translate/translations.ts";
+import { TRANSLATIONS, withoutOwnThinking } from "./translate/translations.ts";
 
 const LEAST_THINKING_TOKENS = 1_024;
 /** Every model accepts this output limit. */
@@ -17,6 +17,8 @@ export class Outgoing {
   readonly headers: Record<string, string>;
   /** Undefined when runner and provider share a format. */
   readonly translation: Translation | undefined;
+  /** The runner's request under the provider's name for the model, which a translation goes by. */
+  readonly asked: JsonObject;
   limit: number | null;
   readonly #request: ModelRequest;
   readonly #grant: Grant;
@@ -32,7 +34,8 @@ export class Outgoing {
     this.#request = request;
     this.#grant = grant;
     this.translation = isSame ? undefined : TRANSLATIONS[formatOf(endpoint)];
-    this.#fields = this.translation?.request(request.body) ?? request.body;
+    this.asked = { ...request.body, model: grant.model };
+    this.#fields = this.translation?.request(this.asked) ?? withoutOwnThinking(request.body);
     this.url = providerEndpoint(connection, `/${isSame ? endpoint : CHAT_ENDPOINTS[connection.format]}`);
     this.headers = {
       ...providerHeaders(connection),
@@ -61,6 +64,7 @@ export class Outgoing {
     if (this.#asksUsage)
       changes.set("stream_options", { ...objectOf(this.#fields.stream_options), include_usage: true });
     if (this.translation) return JSON.stringify({ ...this.#fields, ...Object.fromEntries(changes) });
+    if (this.#fields !== this.#request.body) changes.set("messages", this.#fields.messages);
     return withMembers(this.#request.text, this.#request.members, changes);
   }
 
@@ -74,7 +78,8 @@ export class Outgoing {
     }
     // Anthropic wants the thinking budget under the limit.
     const thinking = objectOf(this.#fields.thinking);
-    if (changes.get("max_tokens") !== undefined && Number(thinking.budget_tokens) >= limit) {
+    const isOurDoing = this.translation !== undefined || changes.get("max_tokens") !== undefined;
+    if (isOurDoing && Number(thinking.budget_tokens) >= limit) {
       const budget_tokens = Math.floor(limit / 2);
       changes.set(
         "thinking",

@@ -36,7 +36,7 @@ class Relay {
 
   constructor(attempt: Attempt, outgoing: Outgoing) {
     this.#attempt = attempt;
-    this.#translator = outgoing.translation?.stream(attempt.request.body);
+    this.#translator = outgoing.translation?.stream(outgoing.asked);
     this.#hidesUsage = attempt.grant.connection.format === "openai" && !outgoing.runnerAskedUsage;
   }
 

@@ -107,6 +107,6 @@ export async function wholeReply(
   }
   await attempt.settle("completed", attempt.charge);
   if (!isRewritten) return text;
-  const own = outgoing.translation?.reply(reply, request.body, attempt.charge.tokens) ?? reply;
+  const own = outgoing.translation?.reply(reply, outgoing.asked, attempt.charge.tokens) ?? reply;
   return request.isStream ? replyAsEvents(formatOf(endpoint), own) : JSON.stringify(own);
 }
