@@ -2,27 +2,30 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { CLAUDE_SDK_PACKAGES } from "../src/backends/dockerfiles.ts";
+import { CLAUDE_SDK_VERSION } from "../src/backends/dockerfiles.ts";
 import { openclaw } from "../src/backends/shipped/openclaw.ts";
 import { ROOT, say } from "./checkout.mjs";
 
 /** The image's tag is the npm package's version. */
 const OPENCLAW_VERSION = openclaw.definition.image?.split(":")[1];
-const CLAUDE_SDK_VERSION = CLAUDE_SDK_PACKAGES[0].split("@").at(-1);
 
 // Each exists only once its install is complete.
 export const OPENCLAW_FOLDER = join(ROOT, ".cache", `openclaw-${OPENCLAW_VERSION}`);
 export const CLAUDE_SDK_CACHE = join(ROOT, ".cache", `claude-agent-sdk-${CLAUDE_SDK_VERSION}`);
 
-function install(folder: string, packages: readonly string[], finish?: (cwd: string) => void): void {
+function install(
+  folder: string,
+  [name, ...flags]: [string, ...string[]],
+  finish?: (cwd: string) => void,
+): void {
   if (existsSync(folder)) return;
-  say(`Installing ${packages[0]}…`);
+  say(`Installing ${name}…`);
   const cwd = `${folder}.new`;
   rmSync(cwd, { recursive: true, force: true });
   mkdirSync(cwd, { recursive: true });
   writeFileSync(join(cwd, "package.json"), "{}");
   const options = ["--ignore-scripts", "--no-audit", "--no-fund"];
-  execFileSync("npm", ["install", ...options, ...packages], { cwd, stdio: "inherit" });
+  execFileSync("npm", ["install", ...options, ...flags, name], { cwd, stdio: "inherit" });
   finish?.(cwd);
   renameSync(cwd, folder);
 }
@@ -37,6 +40,7 @@ function finishOpenClaw(cwd: string): void {
 }
 
 if (import.meta.main) {
-  install(CLAUDE_SDK_CACHE, CLAUDE_SDK_PACKAGES);
+  // Its bundle runs without its peers, which are a hundred packages.
+  install(CLAUDE_SDK_CACHE, [`@anthropic-ai/claude-agent-sdk@${CLAUDE_SDK_VERSION}`, "--legacy-peer-deps"]);
   install(OPENCLAW_FOLDER, [`openclaw@${OPENCLAW_VERSION}`], finishOpenClaw);
 }

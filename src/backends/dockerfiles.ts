@@ -2,14 +2,7 @@ const NODE_BASE = "docker.io/library/node:24.21.0-bookworm-slim";
 const PYTHON_BASE = "docker.io/library/python:3.12.12-slim-bookworm";
 
 export const CLAUDE_SDK_FOLDER = "/opt/claude-agent-sdk";
-
-/** The SDK and its peers. */
-export const CLAUDE_SDK_PACKAGES = [
-  "@anthropic-ai/claude-agent-sdk@0.3.353",
-  "@anthropic-ai/sdk@1.23.0",
-  "@modelcontextprotocol/sdk@1.32.3",
-  "zod@4.6.7",
-] as const;
+export const CLAUDE_SDK_VERSION = "0.3.353";
 
 /** Debian withdraws a build when it patches it, so these pin the release and let the patches in. */
 const GIT = "'git=1:2.39.*'";
@@ -38,7 +31,7 @@ USER node
   "claude-agent-sdk": `FROM ${NODE_BASE}
 ${aptInstall(GIT, GH)}
 RUN npm install --prefix ${CLAUDE_SDK_FOLDER} --ignore-scripts --no-audit --no-fund \\
-    ${CLAUDE_SDK_PACKAGES.join(" ")} \\
+    @anthropic-ai/claude-agent-sdk@${CLAUDE_SDK_VERSION} @anthropic-ai/sdk@1.23.0 @modelcontextprotocol/sdk@1.32.3 zod@4.6.7 \\
  && npm cache clean --force
 USER node
 `,
