@@ -17,7 +17,8 @@ export class AnthropicCall extends ProviderCall {
   #message(content, stop_reason, usage) {
     const { model } = this.body;
     return {
-      id: "msg_1",
+      // The Claude Agent SDK merges the messages that share an id.
+      id: `msg_${randomText(8)}`,
       type: "message",
       role: "assistant",
       model,

@@ -51,18 +51,26 @@ function commandFor(flavour: string, folder: string, socket: string, cgroup: str
   };
 }
 
+function copyInto(root: string, from: string, to: string) {
+  mkdirSync(dirname(join(root, to)), { recursive: true });
+  copyFileSync(from, join(root, to));
+}
+
+export function addLibraries(root: string, program: string) {
+  const libraries = execFileSync("ldd", [program], { encoding: "utf8" }).match(/\/\S+(?= \(0x)/g);
+  for (const library of libraries) copyInto(root, library, library);
+}
+
+export function addProgram(root: string, program: string, to = program) {
+  copyInto(root, program, to);
+  addLibraries(root, program);
+}
+
 /** A root folder with this Node and its libraries, a user named `node`, and no shell. */
 export function makeNodeRoot(parent: string) {
   const root = mkdtempSync(join(parent, "root-"));
   chmodSync(root, 0o755);
-  const libraries = execFileSync("ldd", [process.execPath], { encoding: "utf8" }).match(/\/\S+(?= \(0x)/g);
-  for (const [from, to] of [
-    [process.execPath, "/usr/local/bin/node"],
-    ...libraries.map((path) => [path, path]),
-  ]) {
-    mkdirSync(dirname(join(root, to)), { recursive: true });
-    copyFileSync(from, join(root, to));
-  }
+  addProgram(root, process.execPath, "/usr/local/bin/node");
   for (const folder of ["etc", "tmp", "home/node"]) mkdirSync(join(root, folder), { recursive: true });
   writeFileSync(join(root, "etc/passwd"), "root:x:0:0::/root:/none\nnode:x:1234:1235::/home/node:/none\n");
   writeFileSync(join(root, "etc/group"), "root:x:0:\nnode:x:1235:\n");
