@@ -18,7 +18,18 @@ function fieldName(path: PropertyKey[]): string {
   return truncate(joined.replace(/^\./, ""), 200);
 }
 
+function bound(words: string, limit: number | bigint, origin: string): string {
+  const unit = { array: "item", string: "character" }[origin];
+  return unit ? `must have ${words} ${limit} ${unit}${limit === 1 ? "" : "s"}` : `must be ${words} ${limit}`;
+}
+
 function wording(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code === "too_big")
+    return bound(issue.inclusive === false ? "under" : "at most", issue.maximum, issue.origin);
+  if (issue.code === "too_small")
+    return bound(issue.inclusive === false ? "over" : "at least", issue.minimum, issue.origin);
+  if (issue.code === "invalid_value")
+    return `must be ${issue.values.map((value) => JSON.stringify(value)).join(" or ")}`;
   if (issue.code === "unrecognized_keys") return "is not a known field";
   if (issue.code !== "invalid_type") return undefined;
   return issue.input === undefined

@@ -271,6 +271,15 @@ test("a bad budget, price or model is refused by its field", async () => {
     ["GET /api/audit?type=nothing", undefined, "type"],
   ])
     expect(await account.send(route, body), route).toMatchObject({ status: 400, error: { param } });
-  const { error } = await account.send("POST /api/agents", { name: "a", budget: { window: "24h" } });
-  expect(error.message).toContain("`limit_usd`, `max_requests` or both");
+  for (const [fields, message] of [
+    [{ budget: { window: "24h" } }, "`budget` must have `limit_usd`, `max_requests` or both."],
+    [{ temperature: 3 }, "`temperature` must be at most 2."],
+    [{ max_tokens: 0 }, "`max_tokens` must be at least 1."],
+    [{ models: { fallback: Array(9).fill("a/b") } }, "`models.fallback` must have at most 8 items."],
+    [
+      { budget: { limit_usd: 1, window: "1h", behavior: "stop" } },
+      '`budget.behavior` must be "hard_stop" or "rate_limit" or "soft_alert".',
+    ],
+  ])
+    expect((await account.send("POST /api/agents", { name: "a", ...fields })).error.message).toBe(message);
 });
