@@ -50,8 +50,8 @@ function scriptFor({ messages, tools }: ChatInput): Script {
   }
   const advice = [
     "Your message went through the control plane to an agent on your host, and back. Say *write a file* to see a tool run.",
-    "For real answers, set a model on the Variables page, or:",
-    "```sh\nrockpool vars set LLM_BASE_URL https://api.openai.com/v1\nrockpool vars set LLM_MODEL gpt-5-mini\nrockpool vars set LLM_API_KEY  # asks for the key\n```",
+    "For real answers, add a provider on the Models page, or run:",
+    "```sh\nrockpool onboard\n```",
   ];
   return { content: [LABEL, "You said:", quote(text), ...advice].join("\n\n") };
 }

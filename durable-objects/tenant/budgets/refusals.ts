@@ -9,9 +9,9 @@ const OWNERS: Record<Bound["scope"], string> = {
 };
 
 const REMEDIES: Record<Bound["scope"], string> = {
-  agent: "raise it in the agent's settings",
-  member: "have an admin raise it on the Usage page",
-  tenant: "have an admin raise it on the Usage page",
+  agent: "raise it in the agent's settings, or with `rockpool budgets set`",
+  member: "have an admin raise it on the Usage page, or with `rockpool budgets set`",
+  tenant: "have an admin raise it on the Usage page, or with `rockpool budgets set`",
 };
 
 export function describeBound({ scope, budget, isDefault }: Bound): string {
@@ -26,7 +26,9 @@ export function describeBound({ scope, budget, isDefault }: Bound): string {
 function inWords(seconds: number): string {
   const minutes = Math.ceil(seconds / 60);
   if (seconds < 120) return `${seconds} s`;
-  return minutes < 120 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  if (minutes < 120) return `${minutes} min`;
+  const hours = Math.round(minutes / 60);
+  return hours <= 48 ? `about ${hours} h` : `about ${Math.round(hours / 24)} days`;
 }
 
 export interface Shortfall {
@@ -50,7 +52,7 @@ export function overBudget({ bound, freesAt, nanos }: Shortfall): RockpoolError 
   const time = new Date(Math.ceil(freesAt / 1000) * 1000).toISOString().replace(".000", "");
   return new RockpoolError(
     bound.budget.behavior === "rate_limit" ? "rate_limited" : "budget_exceeded",
-    `${problem} The window frees in ${inWords(retryAfterSeconds)}, at ${time}. Wait, or ${REMEDIES[param]}.`,
+    `${problem} The window frees in ${inWords(retryAfterSeconds)}, at ${time}. To go on sooner, ${REMEDIES[param]}.`,
     { param, retryAfterSeconds },
   );
 }
@@ -64,6 +66,7 @@ export function unpriced(bound: Bound, model: string): RockpoolError {
 }
 
 export function spendingStopped(): RockpoolError {
-  const message = "All spending is stopped in this tenant. An admin can resume it on the Usage page.";
+  const message =
+    "All spending is stopped in this tenant. An admin can resume it on the Usage page, or with `rockpool spending resume`.";
   return new RockpoolError("budget_exceeded", message, { param: "spending_stopped" });
 }
