@@ -32,7 +32,7 @@ const rowsOf = (page, name: string) => page.getByRole("table", { name }).locator
 const events = (page) => page.getByRole("list", { name: "Events" }).getByRole("listitem");
 const open = (page, name: string) => link(page.getByRole("navigation"), name).click();
 
-test("usage follows calls by the socket alone, never shows an unknown cost as zero, and exports", async () => {
+test("usage follows calls as they happen, never shows an unknown cost as zero, and exports", async () => {
   const { account, provider } = await world.ready();
   await account.api.call("POST /api/agents", { body: { name: MARKUP } });
   const page = await visit("/usage", { as: account });
@@ -142,6 +142,9 @@ test("the audit shows each call's figures as it ends, filters, pages, and keeps 
   ]);
   await button(page, "Show reply").click();
   await expectText(dialog(page).locator("pre")).toBe(`echo: ${MARKUP}`);
+  await button(page, "Close").click();
+  await button(page, "Show request").click();
+  await expectText(dialog(page).locator("pre")).toContain(`"content": "${MARKUP}"`);
   await button(page, "Close").click();
 
   void provider.hold().then((call) => call.refuse(400, MARKUP));

@@ -1,5 +1,6 @@
 import { ArrowUp, Plus, X } from "lucide-react";
 import { type ReactNode, use, useRef, useState } from "react";
+import { flushSync } from "react-dom";
 import type { Agent, Models } from "../../src/api/agents.ts";
 import { LIMITS } from "../../src/limits.ts";
 import { type ModelList, useModelList } from "../models/model-list.ts";
@@ -68,7 +69,8 @@ function FallbackFields({ names, onChange, picker }: FallbackFieldsProps): React
               label={`Remove fallback ${index + 1}`}
               icon={X}
               onClick={() => {
-                rearrange(names.toSpliced(index, 1));
+                // The button is disabled until the list is shorter, and could not take the focus.
+                flushSync(() => rearrange(names.toSpliced(index, 1)));
                 addButton.current?.focus();
               }}
             />

@@ -8,7 +8,17 @@ import { dateAndTime } from "../ui/format.ts";
 import { Loaded } from "../ui/loaded.tsx";
 import { Notice } from "../ui/notice.tsx";
 
-/** A call's request or reply, exactly as it was kept. */
+/** Only JSON that parsing leaves as it was, so that no number is rounded and no repeated key is hidden. */
+function indented(content: string): string {
+  try {
+    const parsed: unknown = JSON.parse(content);
+    return JSON.stringify(parsed) === content ? JSON.stringify(parsed, null, 2) : content;
+  } catch {
+    return content;
+  }
+}
+
+/** A call's request or reply. What is copied is exactly what was kept. */
 export function ContentDialog({ event, onClose }: { event: AuditEvent; onClose: () => void }): ReactNode {
   const query = useQuery({
     queryKey: ["content", event.id],
@@ -29,7 +39,9 @@ export function ContentDialog({ event, onClose }: { event: AuditEvent; onClose: 
           content === null ? (
             <Notice tone="neutral">It has been erased.</Notice>
           ) : (
-            <CodeBlock title={event.model ?? part} text={content} copyLabel={`Copy ${part}`} wrap />
+            <CodeBlock title={event.model ?? part} text={content} copyLabel={`Copy ${part}`} wrap>
+              <code>{part === "request" ? indented(content) : content}</code>
+            </CodeBlock>
           )
         }
       </Loaded>

@@ -5,6 +5,7 @@ import { DEFAULT_MODEL_VARIABLE } from "../../src/variables/model-variables.ts";
 import { refetch } from "../api/cache.ts";
 import { api } from "../api/client.ts";
 import { setupQuery } from "../api/queries.ts";
+import { Badge } from "../ui/badge.tsx";
 import { Button } from "../ui/button.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { Form } from "../ui/form.tsx";
@@ -84,6 +85,7 @@ export function DefaultModel({ providers, default_model: model }: Providers): Re
       <Item
         icon={Sparkles}
         title={model ? <code>{model}</code> : "No default model"}
+        badges={model && <Badge tone="good">Default</Badge>}
         description={(!model && standIn) || PURPOSE}
         facts={{}}
         actions={

@@ -30,11 +30,14 @@ export function Table({ label, columns, rows, className }: TableProps): ReactNod
         <tbody>
           {rows.map(({ id, cells: [name, ...figures] }) => (
             <tr key={id} className="border-t align-baseline">
-              <th scope="row" className="w-2/5 min-w-36 py-2.5 pr-3 pl-4 text-left font-medium wrap-anywhere">
+              <th scope="row" className="w-2/5 min-w-40 py-2.5 pr-3 pl-4 text-left font-medium wrap-anywhere">
                 {name}
               </th>
               {figures.map((figure, index) => (
-                <td key={index} className="px-3 py-2.5 whitespace-nowrap last:pr-4">
+                <td
+                  key={index}
+                  className="w-[13%] px-3 py-2.5 whitespace-nowrap first-of-type:w-[21%] last:pr-4"
+                >
                   {figure}
                 </td>
               ))}
