@@ -26,10 +26,6 @@ export function* eventsOf(message: Exclude<SdkMessage, SdkResult>): Generator<Ru
 
 export function outcomeOf(ending: SdkResult): Outcome {
   if (!ending.is_error) return completed(ending.stop_reason === "max_tokens" ? "length" : "stop");
-  // The SDK's own words for a 404 blame the model.
-  const message =
-    ending.api_error_status === 404
-      ? "The Claude Agent SDK needs Anthropic's /v1/messages, which the gateway does not serve yet. Use another backend."
-      : `The Claude Agent SDK failed: ${ending.errors?.join(" ") || ending.result || ending.subtype}`;
+  const message = `The Claude Agent SDK failed: ${ending.errors?.join(" ") || ending.result || ending.subtype}`;
   return endedBy(new RockpoolError("runner_failed", message));
 }

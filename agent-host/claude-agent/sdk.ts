@@ -28,7 +28,6 @@ export interface SdkResult {
   stop_reason: string | null;
   result?: string;
   errors?: string[];
-  api_error_status?: number | null;
 }
 
 /** It sends other types too, which are passed over. `parent_tool_use_id` marks a subagent's. */

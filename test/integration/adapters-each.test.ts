@@ -157,11 +157,11 @@ describe("the Claude Agent SDK's program", () => {
     return account;
   }
 
-  test("says that the gateway cannot serve it, and refuses a caller's tools", async () => {
+  test("says why the SDK failed, and refuses a caller's tools", async () => {
     const account = await ready();
     expect(await send(account, "nanoclaw", "Hi")).toMatchObject({
       status: 502,
-      error: { message: expect.stringContaining("/v1/messages, which the gateway does not serve") },
+      error: { message: "The Claude Agent SDK failed: Out of memory" },
     });
     const tools = [{ type: "function", function: { name: "look" } }];
     expect((await send(account, "nanoclaw", "Hi", { tools })).error.param).toBe("tools");

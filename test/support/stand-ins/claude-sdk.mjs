@@ -1,4 +1,4 @@
-// Stands in for the Claude Agent SDK's module. It calls /v1/messages, unless the prompt asks for a scripted reply.
+// Stands in for the Claude Agent SDK's module. It fails, unless the prompt asks for a scripted reply.
 const sessions = new Set();
 
 export const getSessionInfo = async (id) => (sessions.has(id) ? { sessionId: id } : undefined);
@@ -11,21 +11,10 @@ const delta = (fields, parent_tool_use_id = null) => ({
 const whole = (type, block) => ({ type, parent_tool_use_id: null, message: { content: [block] } });
 
 export async function* query({ prompt, options }) {
-  const { env, sessionId, resume, persistSession, systemPrompt } = options;
+  const { sessionId, resume, persistSession, systemPrompt } = options;
   yield { type: "system", subtype: "init" };
   if (!prompt.endsWith("Scripted")) {
-    const { status } = await fetch(`${env.ANTHROPIC_BASE_URL}/v1/messages`, {
-      method: "POST",
-      headers: { authorization: `Bearer ${env.ANTHROPIC_AUTH_TOKEN}` },
-      body: "{}",
-    });
-    yield {
-      type: "result",
-      subtype: "success",
-      is_error: true,
-      api_error_status: status,
-      result: "API error",
-    };
+    yield { type: "result", subtype: "success", is_error: true, result: "Out of memory" };
     throw new Error("Claude Code returned an error result");
   }
   if (sessionId) sessions.add(sessionId);
