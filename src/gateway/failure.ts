@@ -58,7 +58,10 @@ function errorFor(status: number, words: string, body: string, headers?: Headers
       "The model provider redirected the call, and a key never follows a redirect. Set the base URL to the final address.",
     );
   }
-  const said = `The model provider answered HTTP ${status}${words ? `: ${words}` : "."}`;
+  const said = `The model provider answered HTTP ${status}${words && `: ${words.trimEnd()}`}`.replace(
+    /(?<![.!?…])$/,
+    ".",
+  );
   const wait = { retryAfterSeconds: retryAfterOf(headers) };
   if (status === 429)
     return new RockpoolError("provider_rate_limited", `${said} Wait, then try again.`, wait);
