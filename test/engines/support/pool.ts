@@ -5,11 +5,13 @@ import { ForksPoolWorker } from "vitest/node";
 const ENTER = fileURLToPath(new URL("enter-namespace.sh", import.meta.url));
 const NODE = process.execPath;
 const PATH = `${process.env.PATH}:/usr/sbin:/sbin`;
+// The machine's loopback and /run cannot be reached from inside. Unless the server has a socket elsewhere, it is PGlite.
+const TEST_DATABASE_URL =
+  process.env.TEST_DATABASE_URL?.match(/^.*[?&]host=\/(?!(var\/)?run\/).*$/)?.[0] ?? "";
 
 class NamespacedWorker extends ForksPoolWorker {
   constructor(options) {
-    // A database on the machine's own loopback cannot be reached from inside, so these files use PGlite.
-    super({ ...options, env: { ...options.env, PATH, ROCKPOOL_TEST_NODE: NODE, TEST_DATABASE_URL: "" } });
+    super({ ...options, env: { ...options.env, PATH, ROCKPOOL_TEST_NODE: NODE, TEST_DATABASE_URL } });
   }
 
   // The pool has no option for the program that it forks, and takes it from here.
