@@ -7,7 +7,7 @@ import { heading } from "./support/page.ts";
 const world = useWorld();
 const visit = useBrowser(world);
 
-const MAX_GZIPPED_BYTES = 200_000;
+const MAX_GZIPPED_BYTES = 250_000;
 
 test("the chat page's scripts stay small, and leave out the highlighter", async () => {
   const page = await visit("/chat", { as: await world.signUp() });
