@@ -1,5 +1,6 @@
 import { defineConfig } from "vitest/config";
 import { namespacePool } from "./test/engines/support/pool.ts";
+import { SlowestFirst } from "./test/support/sequencer.ts";
 
 const shared = {
   // These only stop a test that hangs. No test passes or fails on its speed.
@@ -13,12 +14,15 @@ const shared = {
 export default defineConfig({
   test: {
     ...shared,
+    sequence: { sequencer: SlowestFirst },
     globalSetup: "test/support/global-setup.ts",
     projects: [
       {
         test: {
           ...shared,
           name: "main",
+          // Loading Miniflare, Playwright and the SDKs takes seconds, so files share processes.
+          isolate: false,
           include: ["{src,workers,durable-objects,agent-host,web,test}/**/*.test.ts"],
           exclude: ["test/engines/**"],
         },

@@ -51,7 +51,9 @@ function describeError(message): string {
  */
 export function useBrowser(world: World) {
   const executablePath = requires(
-    process.env.CHROMIUM || findProgram("chromium", "chromium-browser", "google-chrome"),
+    // The headless shell takes half the CPU.
+    process.env.CHROMIUM ||
+      findProgram("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"),
     "Chromium is not installed. Put it on PATH, or set CHROMIUM to its path.",
   );
   let browser: Browser | undefined;
