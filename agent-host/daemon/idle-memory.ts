@@ -3,11 +3,13 @@ import { runInNewContext } from "node:vm";
 
 const QUIET_MS = 10_000;
 
-let collect: ((options: object) => void) | undefined;
+let collect: ((options?: object) => void) | undefined;
 
-function giveMemoryBack(): void {
+export function giveMemoryBack(): void {
   setFlagsFromString("--expose-gc");
-  collect ??= runInNewContext("gc") as (options: object) => void;
+  collect ??= runInNewContext("gc") as (options?: object) => void;
+  // Node 20 takes any options to mean only the young generation. Later ones need them to shrink the heap.
+  collect();
   collect({ type: "major", execution: "sync", flavor: "last-resort" });
 }
 
