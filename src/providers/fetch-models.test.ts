@@ -112,3 +112,11 @@ test("an answer is bounded in time and size", async () => {
   const endless = new ReadableStream({ pull: (controller) => controller.enqueue(new Uint8Array(2 ** 20)) });
   await expect(modelsOf(null, () => new Response(endless))).rejects.toThrow("over 8 MB");
 });
+
+test.each(["", '{"data": [{"id": "a"},]}', '{"data": [{"id": "a"'])(
+  "a list that is broken, as in %j, is an error and not an empty list",
+  async (text) => {
+    const serve = () => new Response(text, { headers: { "content-type": "application/json" } });
+    await expect(modelsOf(null, serve)).rejects.toThrow("not valid JSON");
+  },
+);

@@ -54,7 +54,12 @@ async function answerOf(response: Response, key: string | null, skipsBody: boole
     throw new RockpoolError("provider_error", "The provider's answer is over 8 MB. Check the base URL.", {
       param: "base_url",
     });
-  return { ...answer, json: parseJson(new Redactor(key).whole(new TextDecoder().decode(bytes))) };
+  const json = parseJson(new Redactor(key).whole(new TextDecoder().decode(bytes)));
+  if (json === undefined && response.headers.get("content-type")?.includes("json")) {
+    const message = "The provider's answer is not valid JSON. Try again, or add it without the check.";
+    throw new RockpoolError("provider_error", message, { param: "base_url" });
+  }
+  return { ...answer, json };
 }
 
 /** Runs `work`, whose questions together have `patienceMs`. */
