@@ -60,7 +60,14 @@ async function answer(request: ChatInput & { stream?: boolean }, response: Serve
   const script = scriptFor(request);
   const envelope = { id: `chatcmpl-${randomText(12)}`, created: nowSeconds(), model: "demo" };
   const finish_reason = script.tool_calls ? "tool_calls" : "stop";
-  const usage = { prompt_tokens: 0, completion_tokens: 0, total_tokens: 0 };
+  const words = script.content.split(/(?<=\s)(?=\S)/);
+  // Its tokens are words. With no count, the gateway would mark every total as an estimate.
+  const prompt_tokens = JSON.stringify(request.messages).split(/\s+/).length;
+  const usage = {
+    prompt_tokens,
+    completion_tokens: words.length,
+    total_tokens: prompt_tokens + words.length,
+  };
   if (!request.stream) {
     const choices = [{ index: 0, message: { role: "assistant", ...script }, finish_reason }];
     return sendJson(response, 200, { ...envelope, object: "chat.completion", choices, usage });
@@ -75,7 +82,7 @@ async function answer(request: ChatInput & { stream?: boolean }, response: Serve
       }),
     );
   response.writeHead(200, { "content-type": "text/event-stream" });
-  for (const content of script.content.split(/(?<=\s)(?=\S)/)) {
+  for (const content of words) {
     if (response.destroyed) return;
     send({ delta: { content } });
     await delay(WORD_MS);

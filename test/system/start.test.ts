@@ -7,6 +7,7 @@ import { WORKER_FOLDER } from "../../scripts/build.ts";
 import { ROOT } from "../../scripts/checkout.mjs";
 import { Account, send } from "../support/account.ts";
 import { newDatabase, withPglite } from "../support/database.ts";
+import { totalsOf } from "../support/gateway.ts";
 import { descendantsOf, Program, SYSTEM_NODE, stillRunning } from "../support/program.ts";
 import { startProvider } from "../support/provider.ts";
 import { requires } from "../support/requires.ts";
@@ -43,6 +44,7 @@ test("npm start serves the app, pairs the first account alone, answers as a demo
   const { text } = await account.finished(await account.submit("Please write a file", { conversation_id }));
   expect(text).toMatch(/^\*\*Demo model\.\*\*.*Wrote 22 bytes to hello\.md/s);
   expect((await account.agent()).demo).toBe(true);
+  expect(await totalsOf(account)).toMatchObject({ requests: 2, cost_usd: 0, estimated_requests: 0 });
   expect(statSync(join(data, "secrets.json")).mode & 0o077).toBe(0);
 
   const family = descendantsOf(first.program.child.pid);
