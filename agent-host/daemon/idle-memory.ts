@@ -5,7 +5,7 @@ const QUIET_MS = 10_000;
 
 let collect: ((options?: object) => void) | undefined;
 
-export function giveMemoryBack(): void {
+function giveMemoryBack(): void {
   setFlagsFromString("--expose-gc");
   collect ??= runInNewContext("gc") as (options?: object) => void;
   // Node 20 takes any options to mean only the young generation. Later ones need them to shrink the heap.
@@ -17,7 +17,7 @@ export function giveMemoryBack(): void {
  * V8 keeps the heap that a busy spell grew, which a small board has better uses for. Gives the function to call
  * on each sign of work.
  */
-export function shrinkWhenIdle(): () => void {
-  const quiet = setTimeout(giveMemoryBack, QUIET_MS).unref();
+export function shrinkWhenIdle(quietMs = QUIET_MS): () => void {
+  const quiet = setTimeout(giveMemoryBack, quietMs).unref();
   return () => void quiet.refresh();
 }
