@@ -14,6 +14,7 @@ export const ERROR_STATUS = {
   cross_site_request: 403,
   pairing_denied: 403,
   egress_refused: 403,
+  policy_violation: 403,
   not_found: 404,
   model_not_found: 404,
   already_exists: 409,

@@ -1,6 +1,23 @@
 const ALPHABET = "0123456789abcdefghjkmnpqrstvwxyz";
 
-export type IdPrefix = "tnt" | "usr" | "sgn" | "key" | "hst" | "agt" | "trn" | "cnv" | "msg" | "cal" | "aud";
+export type IdPrefix =
+  | "tnt"
+  | "usr"
+  | "sgn"
+  | "key"
+  | "hst"
+  | "agt"
+  | "trn"
+  | "cnv"
+  | "msg"
+  | "cal"
+  | "aud"
+  | "apr"
+  | "sch"
+  | "run"
+  | "prj"
+  | "att"
+  | "psh";
 
 /** Random text of five bits a character. The alphabet's length must be 32, or the draw is biased. */
 export function randomText(length: number, alphabet: string = ALPHABET): string {

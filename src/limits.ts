@@ -25,4 +25,19 @@ export const LIMITS = {
   pageItems: 200,
   openTurnsPerTenant: 1_000,
   agentsPerTenant: 1_000,
+  /** As JSON. A turn's layers travel to its host in one frame. */
+  policyBytes: 8 * 1024,
+  layersPerTurn: 32,
+  secretsPerAgent: 16,
+  /** All of a turn's secrets together, as JSON. */
+  secretBytes: 64 * 1024,
+  mcpServersPerAgent: 8,
+  descendantsPerAgent: 50,
+  projectsPerMember: 100,
+  schedulesPerTenant: 200,
+  pendingApprovalsPerAgent: 20,
+  attachmentBytes: 20 * MIB,
+  attachmentsPerTurn: 10,
+  attachmentBytesPerTenant: 1024 * MIB,
+  pushSubscriptionsPerMember: 10,
 } as const;

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import type { TurnSetup } from "../../src/protocol/setup.ts";
 import { Outcome, RunEvent } from "../../src/turns/events.ts";
 import type { SessionRequest } from "../sessions/session.ts";
 
@@ -8,6 +9,9 @@ export const TURN_PATH = "/turns";
 
 export interface BuiltinRequest extends SessionRequest {
   turn: string;
+  setup: TurnSetup;
+  /** False on the `process` engine. */
+  is_isolated: boolean;
 }
 
 /** One line of the response. The last is the outcome. */

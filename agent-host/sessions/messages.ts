@@ -14,7 +14,7 @@ export function replyMessages(parts: ReplyPart[]): ChatMessage[] {
   const messages: ChatMessage[] = [];
   let step: (ChatMessage & { tool_calls?: ChatToolCall[] }) | undefined;
   for (const part of parts) {
-    if (part.type === "reasoning") continue;
+    if (part.type !== "text" && part.type !== "tool_call") continue;
     if (!step || (part.type === "text" && step.tool_calls)) {
       step = { role: "assistant", content: null };
       messages.push(step);

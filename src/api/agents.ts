@@ -4,12 +4,15 @@ import { DEFAULT_STYLE } from "../agents/persona.ts";
 import { IdleSeconds, MemoryMb } from "../backends/fields.ts";
 import { Refusal } from "../hosts/ceilings.ts";
 import { LIMITS } from "../limits.ts";
+import { AgentPolicy, Autonomy } from "../policy/policy.ts";
 import { ModelName } from "../providers/names.ts";
 import { Budget } from "./budgets.ts";
 import { characters, Name, NextCursor, Seconds, TimeZone } from "./fields.ts";
 import { Labels } from "./hosts.ts";
+import { Secrets } from "./projects.ts";
 import type { RouteTable } from "./route.ts";
 import { RunnerState } from "./runners.ts";
+import { VariableName } from "./variables.ts";
 
 const Models = z.strictObject({
   primary: ModelName.optional().meta({ description: "With none, DEFAULT_MODEL or LLM_MODEL" }),
@@ -17,6 +20,21 @@ const Models = z.strictObject({
   embedding: ModelName.optional().meta({ description: "For /v1/embeddings" }),
 });
 export type Models = z.infer<typeof Models>;
+
+const McpServer = z.strictObject({
+  name: z
+    .string()
+    .regex(/^[a-z][a-z0-9-]{0,23}$/, "must be 1 to 24 of a-z, 0-9 and -")
+    .meta({ description: "Its tools are named `mcp_<name>_<tool>`" }),
+  url: z
+    .url({ protocol: /^https?$/, error: "must be an http:// or https:// URL" })
+    .max(2_048)
+    .refine((url) => !/^[^/]*\/\/[^/]*@/.test(url), "must not hold a user name or password"),
+  token_variable: VariableName.optional().meta({
+    description: "Sent as a bearer token, and so granted to the runner",
+  }),
+});
+export type McpServer = z.infer<typeof McpServer>;
 
 const Agent = z.object({
   id: z.string(),
@@ -32,6 +50,20 @@ const Agent = z.object({
   budget: Budget.nullable(),
   budget_is_default: z.boolean().meta({ description: "Then `max_requests` counts only unpriced calls" }),
   calls_outside_turns: z.boolean(),
+  autonomy: Autonomy,
+  policy: AgentPolicy,
+  secrets: z.array(z.string()),
+  mcp_servers: z.array(McpServer),
+  project_id: z.string().nullable(),
+  parent_id: z
+    .string()
+    .nullable()
+    .meta({ description: "The agent that spawned it, whose grant and budget bind it" }),
+  spawned_by: z
+    .enum(["agent", "schedule", "person"])
+    .nullable()
+    .meta({ description: "`person` is over MCP" }),
+  open_turns: z.number(),
   demo: z.boolean().meta({ description: "The local stack's scripted model answers for it" }),
   context_tokens: z.number(),
   idle_seconds: z.number(),
@@ -67,6 +99,17 @@ const AgentChanges = z
       .union([Budget, z.literal("default"), z.null()], { error: 'must be a budget, "default" or null' })
       .meta({ description: "A new agent has the default. Null is no limit" }),
     calls_outside_turns: z.boolean().meta({ description: "False forbids model calls while it has no turn" }),
+    autonomy: Autonomy,
+    policy: AgentPolicy.meta({ description: "It is replaced whole" }),
+    secrets: Secrets,
+    mcp_servers: z
+      .array(McpServer)
+      .max(LIMITS.mcpServersPerAgent)
+      .refine(
+        (servers) => new Set(servers.map(({ name }) => name)).size === servers.length,
+        "must not repeat a name",
+      ),
+    project: Name.nullable().meta({ description: "A project's id or name" }),
     context_tokens: z
       .number()
       .int()
@@ -96,8 +139,33 @@ const NewAgent = AgentChanges.required({ name: true }).extend({
     description: "A host's id or name. With none, a host that fits is chosen at first use",
   }),
   persona: Persona.optional().meta({ description: "Writes the persona files. With none, there are none" }),
+  template: Name.optional().meta({ description: "Fills in the fields that are left out" }),
 });
 export type NewAgent = z.infer<typeof NewAgent>;
+
+const Template = z.object({
+  name: z.string(),
+  display_name: z.string(),
+  description: z.string(),
+  needs: z.array(z.string()).meta({ description: "The variables to set for it" }),
+  agent: AgentChanges.pick({ instructions: true, autonomy: true, policy: true, egress: true, secrets: true }),
+  schedule: z
+    .object({ name: z.string(), cron: z.string(), message: z.string() })
+    .nullable()
+    .meta({ description: "A suggestion. Creating the agent does not create it" }),
+});
+export type Template = z.infer<typeof Template>;
+
+const DeletedAgent = Agent.pick({
+  id: true,
+  name: true,
+  backend: true,
+  parent_id: true,
+  created_at: true,
+}).extend({
+  deleted_at: Seconds,
+});
+export type DeletedAgent = z.infer<typeof DeletedAgent>;
 
 const OneAgent = z.object({ agent: Agent });
 
@@ -108,6 +176,22 @@ export const agentRoutes = {
     response: z.object({ agents: z.array(Agent), max_per_backend: z.number(), next_cursor: NextCursor }),
   },
   "POST /api/agents": { summary: "Create an agent", access: "member", body: NewAgent, response: OneAgent },
+  "POST /api/agents/stop": {
+    summary: "Cancel these agents' turns and stop their runners. The agents stay",
+    access: "member",
+    body: z.strictObject({ agents: z.array(Name).min(1).max(LIMITS.agentsPerTenant) }),
+    response: z.object({ cancelled_turns: z.number(), stopped_runners: z.number() }),
+  },
+  "GET /api/templates": {
+    summary: "List the templates for new agents",
+    access: "member",
+    response: z.object({ templates: z.array(Template), next_cursor: NextCursor }),
+  },
+  "GET /api/deleted-agents": {
+    summary: "List your deleted agents, the latest first. Their ids still filter turns, usage and the audit",
+    access: "member",
+    response: z.object({ agents: z.array(DeletedAgent), next_cursor: NextCursor }),
+  },
   "GET /api/agents/{agent}": { summary: "Get an agent, by id or name", access: "member", response: OneAgent },
   "PATCH /api/agents/{agent}": {
     summary: "Change an agent",
@@ -116,7 +200,8 @@ export const agentRoutes = {
     response: OneAgent,
   },
   "DELETE /api/agents/{agent}": {
-    summary: "Delete an agent. Its home stays on its host, unless `purge` is true",
+    summary:
+      "Delete an agent, with those that it spawned and their schedules. Homes stay, unless `purge` is true",
     access: "member",
     query: z.object({ purge: z.stringbool().default(false) }),
   },

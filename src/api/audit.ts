@@ -18,6 +18,13 @@ export const AuditType = z.enum([
   "intervention",
   "budget_alert",
   "egress_refused",
+  "tool_call",
+  "tool_blocked",
+  "approval_requested",
+  "approval_granted",
+  "approval_denied",
+  "approval_timeout",
+  "schedule_paused",
 ]);
 export type AuditType = z.infer<typeof AuditType>;
 
@@ -35,6 +42,11 @@ const AuditDetail = z
     to_model: z.string(),
     scope: z.enum(["agent", "member", "tenant"]),
     percent: z.number(),
+    tool: z.string(),
+    target: z.string().meta({ description: "The tool's command, path, URL or agent, shortened" }),
+    approval_id: z.string(),
+    answered_by: z.string(),
+    schedule_id: z.string(),
   })
   .partial();
 export type AuditDetail = z.infer<typeof AuditDetail>;
@@ -62,7 +74,8 @@ export type AuditEvent = z.infer<typeof AuditEvent>;
 
 export const auditRoutes = {
   "GET /api/audit": {
-    summary: "List model calls and refusals, newest first: your own, or for an admin the tenant's",
+    summary:
+      "List model calls, tool calls and refusals, newest first: your own, or for an admin the tenant's",
     access: "member",
     query: PageQuery.extend({
       ...HistoryQuery.shape,

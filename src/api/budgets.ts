@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { durationMs, LONGEST_WINDOW_DAYS } from "../budgets/window.ts";
+import { Policy } from "../policy/policy.ts";
 import { NextCursor, Seconds } from "./fields.ts";
 import type { RouteTable } from "./route.ts";
 
@@ -52,6 +53,7 @@ const Settings = z.strictObject({
     .boolean()
     .meta({ description: "Keeps requests and replies in the audit. Turning it off erases them" }),
   audit_days: z.number().int().min(1).max(AUDIT_DAYS).meta({ description: "How long audit events are kept" }),
+  policy: Policy.meta({ description: "Tightens every agent's grant. It is replaced whole" }),
 });
 export type TenantSettings = z.infer<typeof Settings>;
 
@@ -74,12 +76,12 @@ export const budgetRoutes = {
     response: BudgetChange,
   },
   "GET /api/settings": {
-    summary: "The tenant's spending switch and audit settings",
+    summary: "The tenant's spending switch, audit settings and policy",
     access: "member",
     response: z.object({ settings: Settings }),
   },
   "PATCH /api/settings": {
-    summary: "Stop or resume all spending, or change what the audit keeps",
+    summary: "Stop or resume all spending, or change the policy or what the audit keeps",
     access: "member",
     body: Settings.partial(),
     response: z.object({ settings: Settings }),

@@ -6,7 +6,7 @@ import type { InputOf, OutputOf, ParamNames, RouteName } from "./routes.ts";
 export interface OutgoingRequest {
   method: string;
   headers: Record<string, string>;
-  body?: string;
+  body?: string | Uint8Array<ArrayBuffer>;
   signal?: AbortSignal;
 }
 
@@ -19,6 +19,8 @@ export interface ClientOptions {
 
 type CallOptions<Name extends RouteName> = {
   query?: Partial<OutputOf<Name, "query">>;
+  /** For a route that takes a file. */
+  upload?: Uint8Array<ArrayBuffer>;
   headers?: Record<string, string>;
   signal?: AbortSignal;
 } & ([ParamNames<Name>] extends [never] ? unknown : { params: Record<ParamNames<Name>, string> }) &
@@ -33,6 +35,7 @@ interface LooseOptions {
   params?: Record<string, string>;
   query?: Record<string, unknown>;
   body?: unknown;
+  upload?: Uint8Array<ArrayBuffer>;
   headers?: Record<string, string>;
   signal?: AbortSignal;
 }
@@ -89,7 +92,7 @@ export class ApiClient {
           ...this.#options.headers,
           ...options.headers,
         },
-        body: hasBody ? JSON.stringify(options.body) : undefined,
+        body: hasBody ? JSON.stringify(options.body) : options.upload,
         signal: options.signal,
       },
     );

@@ -24,7 +24,7 @@ const Message = z.object({
   parts: z
     .array(ReplyPart)
     .nullable()
-    .meta({ description: "The reply in order, when it holds more than text" }),
+    .meta({ description: "A reply in order, when it holds more than text. For a user's message, its files" }),
   turn_id: z.string().nullable(),
   status: Outcome.shape.status.nullable().meta({ description: "How the turn behind a reply ended" }),
   error: Outcome.shape.error,

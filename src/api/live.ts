@@ -13,7 +13,13 @@ export type Topic =
   | "audit"
   | "usage"
   | "budgets"
-  | "prices";
+  | "prices"
+  | "approvals"
+  | "schedules"
+  | "projects"
+  | "push"
+  /** With the id of the agent whose turn began or ended. It covers that agent's `open_turns`. */
+  | "turns";
 
 /** What the Tenant sends to an open page. */
 export type LiveNotice =

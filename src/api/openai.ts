@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { LIMITS } from "../limits.ts";
 import { ChatRequest } from "../openai/chat.ts";
+import { Policy } from "../policy/policy.ts";
 import { Seconds } from "./fields.ts";
 import type { RouteTable } from "./route.ts";
 import { IDEMPOTENCY_HEADER } from "./turns.ts";
@@ -37,7 +38,9 @@ export const openaiRoutes = {
     summary: "Run a turn, in OpenAI's format",
     access: "member",
     headers: { ...IDEMPOTENCY_HEADER, "Rockpool-Conversation": "Store the turn in this conversation" },
-    body: ChatRequest,
+    body: ChatRequest.safeExtend({
+      policy: Policy.nullish().meta({ description: "Tightens this turn's grant" }),
+    }),
     maxBodyBytes: LIMITS.v1BodyBytes,
     response: completion("chat.completion"),
     events: completion("chat.completion.chunk"),

@@ -31,6 +31,16 @@ function parameters(path: string, spec: RouteSpec): object[] {
   ];
 }
 
+function requestBody({ rawBody, body = rawBody, optionalBody, upload }: RouteSpec): object | undefined {
+  if (upload) return { required: true, content: { [upload]: { schema: { type: "string" } } } };
+  return (
+    body && {
+      required: !optionalBody,
+      content: { "application/json": { schema: jsonSchema(body, "input") } },
+    }
+  );
+}
+
 function success({ response, events, file, socket }: RouteSpec): object {
   if (file) return { 200: { description: "The file", content: { [file]: { schema: { type: "string" } } } } };
   if (socket) return { 101: { description: "A WebSocket" } };
@@ -49,17 +59,14 @@ export function openApiDocument(
   const paths: Record<string, Record<string, object>> = {};
   for (const [name, spec] of Object.entries<RouteSpec>(ROUTES)) {
     const [method = "", path = ""] = name.split(" ");
-    const body = spec.body ?? spec.rawBody;
+
     paths[path] = {
       ...paths[path],
       [method.toLowerCase()]: {
         summary: spec.summary,
         security: SECURITY[spec.access],
         parameters: parameters(path, spec),
-        requestBody: body && {
-          required: true,
-          content: { "application/json": { schema: jsonSchema(body, "input") } },
-        },
+        requestBody: requestBody(spec),
         responses: { ...success(spec), default: { $ref: "#/components/responses/Error" } },
       },
     };

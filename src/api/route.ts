@@ -7,6 +7,10 @@ export interface RouteSpec {
   access: "public" | "member" | "host";
   query?: z.ZodObject;
   body?: z.ZodType;
+  /** With no body at all, it is as if `{}` were sent. */
+  optionalBody?: true;
+  /** In place of `body`, the media type of a request that is a file. */
+  upload?: string;
   /** In place of `body`, for JSON that the handler needs exactly as it was sent. It only describes it. */
   rawBody?: z.ZodType;
   maxBodyBytes?: number;

@@ -2,18 +2,25 @@ import type * as z from "zod";
 import { accountRoutes } from "./accounts.ts";
 import { agentFileRoutes } from "./agent-files.ts";
 import { agentRoutes } from "./agents.ts";
+import { approvalRoutes } from "./approvals.ts";
+import { attachmentRoutes } from "./attachments.ts";
 import { auditRoutes } from "./audit.ts";
 import { backendRoutes } from "./backends.ts";
 import { budgetRoutes } from "./budgets.ts";
+import { capabilityRoutes } from "./capabilities.ts";
 import { conversationRoutes } from "./conversations.ts";
 import { gatewayRoutes } from "./gateway.ts";
 import { hostRoutes } from "./hosts.ts";
 import { installRoutes } from "./install.ts";
 import { liveRoutes } from "./live.ts";
+import { mcpRoutes } from "./mcp.ts";
 import { openaiRoutes } from "./openai.ts";
 import { priceRoutes } from "./prices.ts";
+import { projectRoutes } from "./projects.ts";
 import { providerRoutes } from "./providers.ts";
+import { pushRoutes } from "./push.ts";
 import { runnerRoutes } from "./runners.ts";
+import { scheduleRoutes } from "./schedules.ts";
 import { serviceRoutes } from "./service.ts";
 import { turnRoutes } from "./turns.ts";
 import { usageRoutes } from "./usage.ts";
@@ -36,6 +43,13 @@ export const ROUTES = {
   ...auditRoutes,
   ...conversationRoutes,
   ...turnRoutes,
+  ...attachmentRoutes,
+  ...capabilityRoutes,
+  ...approvalRoutes,
+  ...scheduleRoutes,
+  ...projectRoutes,
+  ...pushRoutes,
+  ...mcpRoutes,
   ...liveRoutes,
   ...openaiRoutes,
   ...gatewayRoutes,

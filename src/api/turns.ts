@@ -1,7 +1,8 @@
 import * as z from "zod";
 import { LIMITS } from "../limits.ts";
+import { Policy } from "../policy/policy.ts";
 import { Outcome, TurnEvent, Usage } from "../turns/events.ts";
-import { characters, Name, Seconds } from "./fields.ts";
+import { characters, Name, NextCursor, PageQuery, Seconds } from "./fields.ts";
 import type { RouteTable } from "./route.ts";
 
 const TurnStatus = z.enum(["queued", "running", ...Outcome.shape.status.options]);
@@ -14,10 +15,19 @@ export const Turn = Outcome.extend({
   status: TurnStatus,
   text: z.string(),
   usage: Usage,
+  source: z.enum(["api", "openai", "schedule", "agent"]).meta({ description: "What sent it" }),
+  asked_by_turn_id: z.string().nullable().meta({ description: "The turn whose `ask_agent` this is" }),
+  cost_usd: z.number().nullable().meta({ description: "With what it delegated. Null is unknown" }),
   created_at: Seconds,
   finished_at: Seconds.nullable(),
 });
 export type Turn = z.infer<typeof Turn>;
+
+const ListedTurn = Turn.omit({ text: true }).extend({
+  agent: z.string().meta({ description: "Its agent's name at the time" }),
+  prompt: z.string().nullable().meta({ description: "Its first 500 characters. Null for a bare /v1 call" }),
+});
+export type ListedTurn = z.infer<typeof ListedTurn>;
 
 export const OneTurn = z.object({ turn: Turn });
 
@@ -31,6 +41,12 @@ export const IDEMPOTENCY_HEADER = {
 };
 
 export const turnRoutes = {
+  "GET /api/turns": {
+    summary: "List your turns, newest first. A deleted agent's are still here",
+    access: "member",
+    query: PageQuery.extend({ agent: Name.optional().meta({ description: "An agent's id or name" }) }),
+    response: z.object({ turns: z.array(ListedTurn), next_cursor: NextCursor }),
+  },
   "POST /api/turns": {
     summary: "Send a message, and return at once. The turn finishes with nobody watching",
     access: "member",
@@ -43,6 +59,21 @@ export const turnRoutes = {
           description: "An agent's or a backend's name, for a turn outside any conversation",
         }),
         session: Name.optional().meta({ description: "Turns with one session name share history" }),
+        attachments: z
+          .array(z.string().max(64))
+          .max(LIMITS.attachmentsPerTurn)
+          .default([])
+          .meta({
+            description: "Ids from POST /api/attachments. They land in the workspace's `uploads` folder",
+          }),
+        steer: z
+          .boolean()
+          .default(true)
+          .meta({
+            description:
+              "The built-in agent ends its session's running turn at the next step, and goes on with this one",
+          }),
+        policy: Policy.optional().meta({ description: "Tightens this turn's grant" }),
       })
       .refine((turn) => Boolean(turn.conversation_id) !== Boolean(turn.agent), {
         error: "or `agent` is required, but not both",

@@ -10,6 +10,11 @@ export const VariableName = z
 const VariableScope = z.strictObject({
   backend: z.string().max(255).nullish().meta({ description: "Only for your agents of this backend" }),
   agent: z.string().max(1024).nullish().meta({ description: "Only for this agent, by id or name" }),
+  project: z
+    .string()
+    .max(1024)
+    .nullish()
+    .meta({ description: "Only for this project's agents, by id or name" }),
 });
 export type VariableScope = z.infer<typeof VariableScope>;
 

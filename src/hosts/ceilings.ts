@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { Policy } from "../policy/policy.ts";
 
 const Entries = z.array(z.string().max(512)).max(100);
 
@@ -15,6 +16,7 @@ export const Ceilings = z.object({
   providers: Entries.default([]),
   memory_mb: z.number().int().min(0),
   max_runners: z.number().int().min(0),
+  policy: Policy.default({}),
 });
 export type Ceilings = z.infer<typeof Ceilings>;
 

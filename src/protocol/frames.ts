@@ -8,14 +8,15 @@ import { BackendDefinition } from "../backends/definition.ts";
 import { MemoryMb, RelativePath } from "../backends/fields.ts";
 import { Refusal } from "../hosts/ceilings.ts";
 import { idPattern } from "../ids.ts";
-import { Outcome, RunEvent } from "../turns/events.ts";
+import { ApprovalEvent, Outcome, RunEvent } from "../turns/events.ts";
 import { AgentId } from "./requests.ts";
+import { ApprovalRequest, TurnSetup } from "./setup.ts";
 
 /** A hibernating socket may refuse more. Every frame is bounded by construction to stay under it. */
 export const MAX_FRAME_BYTES = 1024 * 1024;
 
 /** UTF-16 units of a turn's input in one frame or row. It is already JSON, so a unit takes at most three bytes. */
-export const INPUT_PART_UNITS = 256 * 1024;
+export const INPUT_PART_UNITS = 128 * 1024;
 
 export const CLOSE = { badFrame: 4400, unauthorized: 4401, revoked: 4403, replaced: 4409 } as const;
 
@@ -74,6 +75,7 @@ const TurnStart = z.object({
   /** The first of `parts` pieces of the input's JSON. The host pulls the rest one at a time. */
   input: z.string(),
   parts: Count,
+  setup: TurnSetup,
 });
 export type TurnStart = z.infer<typeof TurnStart>;
 
@@ -87,6 +89,9 @@ export const CloudFrame = z.discriminatedUnion("type", [
   z.object({ type: z.literal("request"), id: z.string(), action: z.string(), input: z.unknown() }),
   TurnStart,
   z.object({ type: z.literal("turn.input"), turn: TurnId, part: Count, input: z.string() }),
+  z.object({ type: z.literal("turn.setup"), turn: TurnId, setup: TurnSetup }),
+  /** Sent when an approval is made or settled, and again after a reconnect. The host puts it among the turn's events. */
+  z.object({ type: z.literal("turn.approval"), turn: TurnId, approval: ApprovalEvent }),
   z.object({ type: z.literal("turn.credit"), turn: TurnId, seq: Count }),
   z.object({ type: z.literal("turn.replay"), turn: TurnId, after: Count }),
   /** The Tenant has stored the turn's end. The host stops it if it still runs, and forgets it. */
@@ -133,6 +138,12 @@ export const HostFrame = z.discriminatedUnion("type", [
     /** Hosts' clocks differ, so the Tenant dates it. */
     age_seconds: Count.max(2 ** 28),
     detail: EgressRefusal,
+  }),
+  /** Sent again after a reconnect, until it is settled. */
+  ApprovalRequest.extend({
+    type: z.literal("turn.ask"),
+    turn: TurnId,
+    id: z.string().regex(idPattern("apr")),
   }),
   z.object({ type: z.literal("turn.pull"), turn: TurnId, part: Count }),
   z.object({

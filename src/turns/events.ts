@@ -23,6 +23,42 @@ const ToolCall = z.object({
   by: z.enum(["agent", "caller"]).meta({ description: "Who runs the tool" }),
 });
 
+export const ApprovalKind = z.enum(["tool", "question"]);
+export const ApprovalStatus = z
+  .enum(["pending", "approved", "denied", "answered", "expired", "cancelled"])
+  .meta({ description: "`expired` is a denial by silence. `cancelled` means that its turn ended first" });
+
+const ToolCallId = z
+  .string()
+  .max(512)
+  .nullable()
+  .meta({ description: "The call that it belongs to, if known" });
+
+export const ApprovalEvent = z.object({
+  type: z.literal("approval"),
+  id: z.string().max(64).meta({ description: "For /api/approvals. A later event with this id settles it" }),
+  kind: ApprovalKind,
+  status: ApprovalStatus,
+  tool: z.string().max(64),
+  tool_call_id: ToolCallId,
+  question: z.string().max(4_000).nullable(),
+  answer: z.string().max(20_000).nullable(),
+});
+export type ApprovalEvent = z.infer<typeof ApprovalEvent>;
+
+export const Attachment = z.object({
+  id: z.string().max(64).meta({ description: "For /api/attachments" }),
+  name: z.string().max(512),
+  size: z.number().int().min(0),
+  media_type: z
+    .string()
+    .max(100)
+    .meta({ description: "An image's, judged by its bytes, or application/octet-stream" }),
+});
+export type Attachment = z.infer<typeof Attachment>;
+
+const FileEvent = Attachment.extend({ type: z.literal("file"), tool_call_id: ToolCallId });
+
 /** What happens during a turn. The host numbers these. */
 export const RunEvent = z.discriminatedUnion("type", [
   Progress.extend({ type: z.literal("progress") }),
@@ -34,7 +70,20 @@ export const RunEvent = z.discriminatedUnion("type", [
     id: z.string().max(512),
     output: z.string(),
     is_error: z.boolean(),
+    diff: z.string().optional().meta({ description: "What it changed in a file, as a unified diff" }),
   }),
+  z.object({
+    type: z.literal("tool_decision"),
+    id: z.string().max(512),
+    name: z.string().max(512),
+    decision: z
+      .enum(["allowed", "blocked"])
+      .meta({ description: "`allowed` comes just before the tool runs" }),
+    target: z.string().max(300).meta({ description: "Its command, path or URL, shortened" }),
+    reason: z.string().max(4_000).nullable(),
+  }),
+  ApprovalEvent,
+  FileEvent,
   Usage.extend({ type: z.literal("usage") }),
 ]);
 export type RunEvent = z.infer<typeof RunEvent>;
@@ -49,6 +98,11 @@ export type TurnEvent = (RunEvent | EndEvent) & { seq: number };
 export const ReplyPart = z.discriminatedUnion("type", [
   z.object({ type: z.literal("text"), text: z.string() }),
   z.object({ type: z.literal("reasoning"), text: z.string() }),
-  ToolCall.extend({ result: z.object({ output: z.string(), is_error: z.boolean() }).nullable() }),
+  ToolCall.extend({
+    result: z.object({ output: z.string(), is_error: z.boolean(), diff: z.string().optional() }).nullable(),
+    blocked: z.boolean().optional(),
+  }),
+  ApprovalEvent,
+  FileEvent,
 ]);
 export type ReplyPart = z.infer<typeof ReplyPart>;

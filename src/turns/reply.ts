@@ -10,7 +10,13 @@ export function applyEvent(parts: ReplyPart[], event: RunEvent | EndEvent): void
     else parts.push({ type: event.type, text: event.text });
     return;
   }
-  if (event.type !== "tool_call" && event.type !== "tool_result") return;
+  if (event.type === "approval" || event.type === "file") {
+    const { seq: _seq, ...part } = event as typeof event & { seq?: number };
+    const earlier = parts.findIndex((other) => other.type === part.type && other.id === part.id);
+    parts[earlier < 0 ? parts.length : earlier] = part;
+    return;
+  }
+  if (event.type !== "tool_call" && event.type !== "tool_result" && event.type !== "tool_decision") return;
 
   // Some providers reuse an id in every step, so only a call that still has no result is continued.
   const index = parts.findLastIndex(
@@ -18,7 +24,10 @@ export function applyEvent(parts: ReplyPart[], event: RunEvent | EndEvent): void
   );
   const call = parts[index] as ToolCallPart | undefined;
   if (event.type === "tool_result") {
-    if (call) parts[index] = { ...call, result: { output: event.output, is_error: event.is_error } };
+    const { output, is_error, diff } = event;
+    if (call) parts[index] = { ...call, result: { output, is_error, ...(diff && { diff }) } };
+  } else if (event.type === "tool_decision") {
+    if (call && event.decision === "blocked") parts[index] = { ...call, blocked: true };
   } else if (call) {
     parts[index] = { ...call, arguments: call.arguments + event.arguments };
   } else {
