@@ -33,12 +33,17 @@ const STALE_AFTER: Record<Topic, string[]> = {
   budgets: ["budgets", "settings"],
   prices: ["prices", "models"],
   hosts: ["hosts", "setup"],
-  agents: ["agents", "setup", "files", "homes"],
+  agents: ["agents", "setup", "files", "homes", "capabilities", "deleted-agents", "projects"],
   backends: ["backends", "variables"],
   keys: ["keys"],
-  variables: ["variables", "agents", "setup", "providers", "models"],
+  variables: ["variables", "agents", "setup", "providers", "models", "projects"],
   // An agent changes its files during a turn.
   conversations: ["conversations", "setup", "files"],
+  approvals: ["approvals"],
+  schedules: ["schedules"],
+  projects: ["projects", "agents"],
+  push: ["push"],
+  turns: ["agents"],
 };
 
 /** Refetches the queries under a key, or all of them. */
@@ -53,5 +58,6 @@ export async function refresh(topic: Topic, id?: string): Promise<void> {
   // A newer server may name a topic that this page does not know.
   const keys: QueryKey[] = (STALE_AFTER[topic] ?? []).map((name) => [name]);
   if (topic === "conversations") keys.push(id ? ["transcript", id] : ["transcript"]);
+  if (topic === "turns") keys.push(id ? ["turns", id] : ["turns"]);
   await Promise.all(keys.map(refetch));
 }

@@ -9,6 +9,13 @@ export const EVENT_TYPES: Record<AuditType, { label: string; tone: Tone }> = {
   intervention: { label: "Intervention", tone: "warning" },
   budget_alert: { label: "Budget alert", tone: "warning" },
   egress_refused: { label: "Egress refused", tone: "danger" },
+  tool_call: { label: "Tool call", tone: "neutral" },
+  tool_blocked: { label: "Tool blocked", tone: "danger" },
+  approval_requested: { label: "Approval asked", tone: "warning" },
+  approval_granted: { label: "Approved", tone: "good" },
+  approval_denied: { label: "Denied", tone: "danger" },
+  approval_timeout: { label: "Approval expired", tone: "warning" },
+  schedule_paused: { label: "Schedule paused", tone: "danger" },
 };
 
 export function readType(text = ""): AuditType | undefined {
