@@ -5,12 +5,12 @@ const [name = "change"] = process.argv.slice(2);
 
 const STORES = [
   ["--dialect=postgresql", "--schema=src/db/schema.ts", "--out=migrations/postgres"],
-  [
+  ...["tenant", "scheduler"].map((object) => [
     "--dialect=sqlite",
     "--driver=durable-sqlite",
-    "--schema=durable-objects/tenant/schema.ts",
-    "--out=migrations/tenant",
-  ],
+    `--schema=durable-objects/${object}/schema.ts`,
+    `--out=migrations/${object}`,
+  ]),
 ];
 
 for (const store of STORES) {

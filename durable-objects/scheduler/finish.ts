@@ -1,0 +1,49 @@
+import { eq } from "drizzle-orm";
+import type { ErrorDetail } from "../../src/errors.ts";
+import type { Outcome } from "../../src/turns/events.ts";
+import { atomically, type SchedulerContext } from "./context.ts";
+import { notices, runs, type ScheduleRow } from "./schema.ts";
+import { changeSchedule, findRun, findSchedule } from "./store.ts";
+
+const FAILURES_TO_PAUSE = 5;
+
+export interface RunEnd {
+  runId: string;
+  status: Outcome["status"];
+  error: ErrorDetail | null;
+  costUsd: number | null;
+}
+
+function failuresAfter({ failures }: ScheduleRow, status: RunEnd["status"]): number {
+  if (status === "completed") return 0;
+  return status === "cancelled" ? failures : failures + 1;
+}
+
+function pauseAndTell(scheduler: SchedulerContext, schedule: ScheduleRow, error: ErrorDetail | null): void {
+  const { id: scheduleId, name: scheduleName, tenantId, ownerId, agentId, failures } = schedule;
+  const reason = `${failures} runs in a row failed.${error ? ` The last said: ${error.message}` : ""}`;
+  const now = Date.now();
+  changeSchedule(scheduler, schedule, {
+    status: "paused",
+    pausedReason: reason,
+    nextRunAt: null,
+    updatedAt: now,
+  });
+  const notice = { ownerId, agentId, scheduleId, scheduleName, reason };
+  scheduler.db.insert(notices).values({ tenantId, notice, wakeAt: now }).run();
+}
+
+/** The first end of a run stands. One of a deleted schedule is ignored. */
+export function finishRun(scheduler: SchedulerContext, { runId, status, error, costUsd }: RunEnd): void {
+  const run = findRun(scheduler, runId);
+  const schedule = run && findSchedule(scheduler, run.scheduleId);
+  if (run?.status !== "running" || !schedule) return;
+  atomically(scheduler, () => {
+    const end = { status, error, costUsd, finishedAt: Date.now(), request: null, wakeAt: null };
+    scheduler.db.update(runs).set(end).where(eq(runs.id, runId)).run();
+    const counted = changeSchedule(scheduler, schedule, { failures: failuresAfter(schedule, status) });
+    if (counted.status === "active" && counted.failures >= FAILURES_TO_PAUSE) {
+      pauseAndTell(scheduler, counted, error);
+    }
+  });
+}

@@ -1,0 +1,82 @@
+import { RockpoolError } from "../../src/errors.ts";
+import { recordRun } from "./claim.ts";
+import { announce, type SchedulerContext } from "./context.ts";
+import { startRun } from "./deliver.ts";
+import {
+  type Creation,
+  createSchedule,
+  type Edit,
+  pauseSchedule,
+  resumeSchedule,
+  type Target,
+  updateSchedule,
+} from "./edit.ts";
+import { finishRun } from "./finish.ts";
+import {
+  allSchedules,
+  deleteSchedule,
+  findRun,
+  findSchedule,
+  inScope,
+  isRunning,
+  type Scope,
+  scheduleIn,
+} from "./store.ts";
+import { newestRuns, runView, scheduleView } from "./views.ts";
+
+export type { StoredSchedule } from "./views.ts";
+
+async function runNow(scheduler: SchedulerContext, { scope, id }: Target) {
+  const schedule = scheduleIn(scheduler, scope, id);
+  if (isRunning(scheduler, schedule)) {
+    throw new RockpoolError("conflict", "This schedule is running. Wait for that run, or cancel its turn.");
+  }
+  const now = Date.now();
+  const run = recordRun(scheduler, schedule, { trigger: "manual", dueAt: now, missed: 0 }, now);
+  announce(scheduler, schedule);
+  await startRun(scheduler, run);
+  return {
+    schedule: scheduleView(scheduler, findSchedule(scheduler, id) ?? schedule),
+    run: runView(findRun(scheduler, run.id) ?? run),
+  };
+}
+
+function listRuns(scheduler: SchedulerContext, input: Target & { limit: number; cursor?: string }) {
+  const { scope, id, limit, cursor } = input;
+  scheduleIn(scheduler, scope, id);
+  if (cursor && !/^\d{1,15}$/.test(cursor)) {
+    const message = "`cursor` must be the `next_cursor` of an earlier page.";
+    throw new RockpoolError("invalid_request", message, { param: "cursor" });
+  }
+  const rows = newestRuns(scheduler, id, limit + 1, cursor ? Number(cursor) : undefined);
+  const page = rows.slice(0, limit);
+  return { runs: page.map(runView), next_cursor: rows.length > limit ? String(page.at(-1)?.position) : null };
+}
+
+/** What the Scheduler can be asked. Its callers have checked the credential that `scope` stands for. */
+export const SCHEDULER_OPERATIONS = {
+  create: (scheduler, input: Creation) => scheduleView(scheduler, createSchedule(scheduler, input)),
+  list: (scheduler, { scope }: { scope: Scope }) =>
+    allSchedules(scheduler)
+      .filter((schedule) => inScope(scope, schedule))
+      .map((schedule) => scheduleView(scheduler, schedule)),
+  get: (scheduler, { scope, id }: Target) => scheduleView(scheduler, scheduleIn(scheduler, scope, id)),
+  update: (scheduler, input: Edit) => scheduleView(scheduler, updateSchedule(scheduler, input)),
+  pause: (scheduler, input: Target) => scheduleView(scheduler, pauseSchedule(scheduler, input)),
+  resume: (scheduler, input: Target) => scheduleView(scheduler, resumeSchedule(scheduler, input)),
+  remove: (scheduler, { scope, id }: Target) => deleteSchedule(scheduler, scheduleIn(scheduler, scope, id)),
+  runNow,
+  runs: listRuns,
+  finishRun,
+  removeForAgents(scheduler, { agentIds }: { agentIds: string[] }) {
+    for (const schedule of allSchedules(scheduler)) {
+      if (agentIds.includes(schedule.agentId)) deleteSchedule(scheduler, schedule);
+    }
+  },
+} satisfies Record<string, (scheduler: SchedulerContext, input: never) => unknown>;
+
+type Operations = typeof SCHEDULER_OPERATIONS;
+
+export type SchedulerOperation = keyof Operations;
+export type SchedulerInput<Name extends SchedulerOperation> = Parameters<Operations[Name]>[1];
+export type SchedulerOutput<Name extends SchedulerOperation> = Awaited<ReturnType<Operations[Name]>>;

@@ -1,0 +1,46 @@
+import { DurableObject } from "cloudflare:workers";
+import { migrate } from "drizzle-orm/durable-sqlite/migrator";
+import migrations from "../../migrations/scheduler/migrations.js";
+import { logFailure } from "../../src/log.ts";
+import { capture, type Result } from "../../src/result.ts";
+import { armAlarm } from "./alarm.ts";
+import { claimDueSlots } from "./claim.ts";
+import { createContext, type SchedulerContext } from "./context.ts";
+import { abandonLostRuns, deliverDue } from "./deliver.ts";
+import { SCHEDULER_OPERATIONS, type SchedulerOperation } from "./operations.ts";
+import type { Tenants } from "./tenant.ts";
+
+const ALARM_RETRY_MS = 10_000;
+
+/** One per tenant. It keeps schedules and claims their slots; the Tenant runs their turns. */
+export class Scheduler extends DurableObject<{ TENANT: Tenants }> {
+  readonly #scheduler: SchedulerContext;
+
+  constructor(state: DurableObjectState, env: { TENANT: Tenants }) {
+    super(state, env);
+    this.#scheduler = createContext(state, env.TENANT);
+    void state.blockConcurrencyWhile(() => migrate(this.#scheduler.db, migrations));
+  }
+
+  perform(name: SchedulerOperation, input: unknown): Promise<Result<unknown>> {
+    return capture<unknown>(async () => {
+      const output = SCHEDULER_OPERATIONS[name](this.#scheduler, input as never);
+      const [value] = await Promise.all([output, armAlarm(this.#scheduler)]);
+      return value;
+    });
+  }
+
+  override async alarm(): Promise<void> {
+    try {
+      const now = Date.now();
+      abandonLostRuns(this.#scheduler, now);
+      claimDueSlots(this.#scheduler, now);
+      await deliverDue(this.#scheduler, now);
+      await armAlarm(this.#scheduler);
+    } catch (error) {
+      // The runtime gives up on a failing alarm after six tries.
+      logFailure("alarm_failed", error);
+      await this.ctx.storage.setAlarm(Date.now() + ALARM_RETRY_MS);
+    }
+  }
+}
