@@ -3,6 +3,7 @@ import { RouterProvider } from "@tanstack/react-router";
 import { StrictMode } from "react";
 import { createRoot } from "react-dom/client";
 import { queryClient } from "./api/cache.ts";
+import { startServiceWorker } from "./notifications/service-worker.ts";
 import { router } from "./router.ts";
 
 createRoot(document.getElementById("root") as HTMLElement).render(
@@ -12,3 +13,5 @@ createRoot(document.getElementById("root") as HTMLElement).render(
     </QueryClientProvider>
   </StrictMode>,
 );
+
+startServiceWorker((href) => router.navigate({ href }));

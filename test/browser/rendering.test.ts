@@ -163,6 +163,8 @@ describe("the content security policy", () => {
       "img-src 'self'",
       "font-src 'self'",
       "connect-src 'self'",
+      "manifest-src 'self'",
+      "worker-src 'self'",
       "form-action 'self'",
       "base-uri 'none'",
       "frame-ancestors 'none'",
