@@ -16,7 +16,9 @@ export function rememberSignedIn(signedIn: boolean): void {
 export function leaveForLogin(): void {
   if (signingOut || ["/login", "/signup"].includes(location.pathname)) return;
   rememberSignedIn(false);
-  location.replace(`/login?${new URLSearchParams({ next: location.pathname + location.search })}`);
+  location.replace(
+    `/login?${new URLSearchParams({ next: location.pathname + location.search + location.hash })}`,
+  );
 }
 
 export async function signOut(): Promise<void> {

@@ -7,8 +7,8 @@ import { rememberSignedIn } from "./sign-in-state.ts";
 /** Anyone can write a link with `next`, so only a path on this origin is followed. */
 function returnPath(next: string | undefined): string {
   if (!next?.startsWith("/") || !URL.canParse(next, location.origin)) return "/chat";
-  const { origin, pathname, search } = new URL(next, location.origin);
-  return origin === location.origin && !pathname.startsWith("//") ? pathname + search : "/chat";
+  const { origin, pathname, search, hash } = new URL(next, location.origin);
+  return origin === location.origin && !pathname.startsWith("//") ? pathname + search + hash : "/chat";
 }
 
 /** Takes an account that has just signed in to the page it asked for. */

@@ -7,12 +7,14 @@ import { RockpoolError } from "../../src/errors.ts";
 import { refresh } from "../api/cache.ts";
 import { api, hasCode } from "../api/client.ts";
 import { agentsQuery } from "../api/queries.ts";
+import { usePendingApprovals } from "../approvals/queries.ts";
 import { NoIsolationNote } from "../hosts/no-isolation.tsx";
 import { DemoBadge } from "../setup/demo-badge.tsx";
 import { RemoveButton, RenameButton } from "../ui/item-actions.tsx";
 import { Loaded } from "../ui/loaded.tsx";
 import { ErrorNotice } from "../ui/notice.tsx";
 import { EmptyState } from "../ui/page.tsx";
+import { BUILTIN } from "./builtin.ts";
 import { ChatHeader } from "./chat-header.tsx";
 import { Composer, focusComposer } from "./composer.tsx";
 import { titleOf } from "./conversation-list.tsx";
@@ -52,6 +54,14 @@ function ConversationActions({ conversation, onDelete }: ActionsProps): ReactNod
   );
 }
 
+/** What a message does while a turn is open. */
+function hintDuringTurn(steerable: boolean, asking: boolean): string {
+  if (asking) return "The agent is waiting for your answer. It reads a new message after that.";
+  return steerable
+    ? "A message now steers the agent at its next step."
+    : "A message now waits until this reply has ended.";
+}
+
 function OpenConversation({ transcript }: { transcript: Transcript }): ReactNode {
   const { conversation } = transcript;
   const { id } = conversation;
@@ -60,6 +70,8 @@ function OpenConversation({ transcript }: { transcript: Transcript }): ReactNode
   const view = useRef<TranscriptHandle>(null);
   const rows = transcriptRows(transcript);
   const currentTurn = rows.find((row) => row.kind === "reply" && !row.stored)?.key;
+  const steerable = conversation.backend === BUILTIN;
+  const asking = usePendingApprovals().some((approval) => approval.conversation_id === id);
 
   const control = useMutation({
     mutationFn: (request: () => Promise<unknown>) => request(),
@@ -89,11 +101,14 @@ function OpenConversation({ transcript }: { transcript: Transcript }): ReactNode
         rows={rows}
         agentName={agentName}
         agentId={agent?.id}
+        steerable={steerable}
         currentTurn={currentTurn}
         onRetry={currentTurn || control.isPending ? undefined : retry}
       />
       <p aria-live="polite" className="sr-only">
-        {currentTurn ? "The agent is replying." : "The agent has finished."}
+        {currentTurn
+          ? `The agent is ${asking ? "asking you something" : "replying"}.`
+          : "The agent has finished."}
       </p>
       <div className="mx-auto w-full max-w-3xl space-y-2 px-3 pb-3 sm:px-6 sm:pb-5">
         <ErrorNotice
@@ -104,6 +119,7 @@ function OpenConversation({ transcript }: { transcript: Transcript }): ReactNode
           destination={id}
           agentId={agent?.id}
           onSent={onSent}
+          hint={currentTurn && hintDuringTurn(steerable, asking)}
           onStop={currentTurn ? () => stop(currentTurn) : undefined}
         >
           <span className="flex min-w-0 items-center gap-2 px-2 text-[0.8125rem] font-medium text-muted">

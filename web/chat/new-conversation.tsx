@@ -3,7 +3,6 @@ import { useNavigate, useSearch } from "@tanstack/react-router";
 import { Bot } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Backend } from "../../src/api/backends.ts";
-import type { BUILTIN_BACKEND } from "../../src/backends/definition.ts";
 import { RefusalNotice } from "../agents/refusal-notice.tsx";
 import { agentsQuery, backendsQuery, hostsQuery, setupQuery } from "../api/queries.ts";
 import { UNTESTED } from "../backends/backend-mark.tsx";
@@ -13,11 +12,9 @@ import { Checklist } from "../setup/checklist.tsx";
 import { DemoBadge } from "../setup/demo-badge.tsx";
 import { Select } from "../ui/fields.tsx";
 import { LogoMark } from "../ui/logo.tsx";
+import { BUILTIN } from "./builtin.ts";
 import { ChatHeader } from "./chat-header.tsx";
 import { Composer } from "./composer.tsx";
-
-/** Repeated, and held equal by its type, because importing the value would bundle the schemas. */
-const DEFAULT_AGENT: typeof BUILTIN_BACKEND = "builtin";
 
 interface OptionsProps {
   label: string;
@@ -40,7 +37,7 @@ function Options({ label, names, backendOf }: OptionsProps): ReactNode {
 
 export function NewConversation(): ReactNode {
   const navigate = useNavigate();
-  const chosen = useSearch({ from: "/signed-in/chat" }).agent ?? DEFAULT_AGENT;
+  const chosen = useSearch({ from: "/signed-in/chat" }).agent ?? BUILTIN;
   const setup = useQuery(setupQuery);
   const agents = useQuery(agentsQuery).data ?? [];
   const backends = useQuery(backendsQuery).data ?? [];
@@ -73,7 +70,7 @@ export function NewConversation(): ReactNode {
                 {setup.data?.first_message === false ? "Welcome to Rockpool" : "What shall we work on?"}
               </h2>
               <p className="mt-1.5 text-muted wrap-anywhere">
-                {chosen === DEFAULT_AGENT ? "Your agent" : chosen} wakes on your host when you write to it.
+                {chosen === BUILTIN ? "Your agent" : chosen} wakes on your host when you write to it.
               </p>
             </div>
             {setup.data && <Checklist setup={setup.data} hasAgent={agent !== undefined} />}

@@ -1,94 +1,86 @@
-import { Brain, ChevronRight, type LucideIcon, Wrench } from "lucide-react";
+import { Brain } from "lucide-react";
 import { memo, type NamedExoticComponent, type ReactNode } from "react";
 import type { ReplyPart } from "../../src/turns/events.ts";
-import type { ToolCallPart } from "../../src/turns/reply.ts";
 import { Markdown } from "../markdown/markdown.tsx";
-import { Badge } from "../ui/badge.tsx";
-import { ScrollBox } from "../ui/scroll-box.tsx";
+import { FileView } from "./file-view.tsx";
+import { Fold } from "./fold.tsx";
+import { ToolCard } from "./tool-card.tsx";
+import { TurnApproval } from "./turn-approval.tsx";
 
-function Fold({
-  icon: Icon,
-  summary,
-  children,
-}: {
-  icon: LucideIcon;
-  summary: ReactNode;
-  children: ReactNode;
-}): ReactNode {
+const GLIMPSE_CHARACTERS = 160;
+
+function Reasoning({ text }: { text: string }): ReactNode {
   return (
-    <details className="group card rounded-lg">
-      <summary className="flex h-10 list-none items-center gap-2.5 rounded-lg px-3 text-[0.8125rem] hover:bg-wash/50">
-        <Icon className="size-4 shrink-0 text-muted" />
-        {summary}
-        <ChevronRight className="size-4 shrink-0 text-muted group-open:rotate-90" />
-      </summary>
-      <div className="space-y-3 border-t p-3">{children}</div>
-    </details>
-  );
-}
-
-function indented(text: string): string {
-  try {
-    const value: unknown = JSON.parse(text);
-    return typeof value === "object" ? JSON.stringify(value, null, 2) : text;
-  } catch {
-    // Still arriving, or never JSON.
-    return text;
-  }
-}
-
-function ToolText({ label, text }: { label: string; text: string }): ReactNode {
-  return (
-    <div>
-      <p className="mb-1 text-xs font-medium text-muted">{label}</p>
-      <ScrollBox className="max-h-64 rounded-md bg-sunken p-2.5">
-        <pre className="text-xs/5 whitespace-pre-wrap wrap-anywhere">{text || "(empty)"}</pre>
-      </ScrollBox>
+    <div className="card rounded-lg">
+      <Fold
+        summary={
+          <>
+            <Brain className="size-4 shrink-0 text-muted" />
+            <span className="font-medium">Reasoning</span>
+            <span className="flex-1 truncate text-muted">{text.slice(0, GLIMPSE_CHARACTERS)}</span>
+          </>
+        }
+      >
+        <p className="text-sm/6 whitespace-pre-wrap text-muted wrap-anywhere">{text}</p>
+      </Fold>
     </div>
   );
 }
 
-function toolStatus({ result }: ToolCallPart, open: boolean): ReactNode {
-  if (result) return result.is_error ? <Badge tone="danger">Failed</Badge> : <Badge tone="good">Done</Badge>;
-  return open ? (
-    <Badge tone="warning" dot>
-      Running
-    </Badge>
-  ) : (
-    <Badge>No result</Badge>
-  );
-}
-
-function ToolCard({ call, open }: { call: ToolCallPart; open: boolean }): ReactNode {
-  return (
-    <Fold
-      icon={Wrench}
-      summary={
-        <>
-          <code className="truncate font-medium">{call.name}</code>
-          <code className="flex-1 truncate text-xs text-muted">{call.arguments.slice(0, 120)}</code>
-          {toolStatus(call, open)}
-        </>
-      }
-    >
-      <ToolText label="Arguments" text={indented(call.arguments)} />
-      {call.result && <ToolText label="Result" text={call.result.output} />}
-    </Fold>
-  );
-}
-
-interface PartProps {
-  part: ReplyPart;
-  /** The turn has not ended, so more may come. */
-  open: boolean;
-}
-
-export const Part: NamedExoticComponent<PartProps> = memo(function Part({ part, open }): ReactNode {
+const Part: NamedExoticComponent<{ part: ReplyPart }> = memo(function Part({ part }): ReactNode {
   if (part.type === "text") return <Markdown text={part.text} />;
-  if (part.type === "tool_call") return <ToolCard call={part} open={open} />;
-  return (
-    <Fold icon={Brain} summary={<span className="flex-1 font-medium">Reasoning</span>}>
-      <p className="text-sm/6 whitespace-pre-wrap text-muted wrap-anywhere">{part.text}</p>
-    </Fold>
-  );
+  if (part.type === "reasoning") return <Reasoning text={part.text} />;
+  if (part.type === "approval") return <TurnApproval event={part} />;
+  // A newer server may send a part that this page does not know.
+  return part.type === "file" && <FileView file={part} />;
 });
+
+interface Step {
+  part: ReplyPart;
+  /** The approvals and files of a tool call. */
+  attached: ReplyPart[];
+}
+
+function stepsOf(parts: ReplyPart[]): Step[] {
+  const steps: Step[] = [];
+  // Some providers reuse an id in every step, so the latest call with it counts.
+  const calls = new Map<string | null, Step>();
+  for (const part of parts) {
+    const call = "tool_call_id" in part ? calls.get(part.tool_call_id) : undefined;
+    const step: Step = { part, attached: [] };
+    if (call) call.attached.push(part);
+    else steps.push(step);
+    if (part.type === "tool_call") calls.set(part.id, step);
+  }
+  return steps;
+}
+
+interface ReplyPartsProps {
+  parts: ReplyPart[];
+  /** The turn has not ended, so a call with no result is still running. */
+  open?: boolean;
+}
+
+export function ReplyParts({ parts, open = false }: ReplyPartsProps): ReactNode {
+  if (parts.length === 0) return null;
+  return (
+    <div className="space-y-3">
+      {stepsOf(parts).map(({ part, attached }, index) =>
+        part.type === "tool_call" ? (
+          <div key={index} className="space-y-2">
+            <ToolCard
+              call={part}
+              approval={attached.findLast((other) => other.type === "approval")?.status}
+              open={open}
+            />
+            {attached.map((other, position) => (
+              <Part key={position} part={other} />
+            ))}
+          </div>
+        ) : (
+          <Part key={index} part={part} />
+        ),
+      )}
+    </div>
+  );
+}

@@ -1,4 +1,4 @@
-import { RotateCcw } from "lucide-react";
+import { CornerDownRight, RotateCcw } from "lucide-react";
 import { memo, type NamedExoticComponent, type ReactNode, useEffect } from "react";
 import type { Message } from "../../src/api/conversations.ts";
 import type { ReplyPart } from "../../src/turns/events.ts";
@@ -9,7 +9,7 @@ import { Button } from "../ui/button.tsx";
 import { CopyButton } from "../ui/copy-button.tsx";
 import { LogoMark } from "../ui/logo.tsx";
 import { ColdStart } from "./cold-start.tsx";
-import { Part } from "./reply-parts.tsx";
+import { ReplyParts } from "./reply-parts.tsx";
 import { Ending, Waiting } from "./reply-status.tsx";
 
 interface ReplyProps {
@@ -19,6 +19,10 @@ interface ReplyProps {
   stored: Message | undefined;
   /** An earlier turn of the conversation is still open. */
   queued: boolean;
+  /** The agent takes a message sent during a turn at its next step. */
+  steerable: boolean;
+  /** The next message came before this reply had ended. */
+  overtaken: boolean;
   /** Given for the last reply only. */
   onRetry: (() => void) | undefined;
 }
@@ -28,7 +32,7 @@ function storedParts({ parts, content }: Message): ReplyPart[] {
 }
 
 export const Reply: NamedExoticComponent<ReplyProps> = memo(function Reply(props): ReactNode {
-  const { turn, agentName, agentId, stored, queued, onRetry } = props;
+  const { turn, agentName, agentId, stored, queued, steerable, overtaken, onRetry } = props;
   const live = useLiveReply(turn, !stored && !queued);
   const awaitsStored = live.finished && !stored;
   useEffect(() => {
@@ -39,6 +43,14 @@ export const Reply: NamedExoticComponent<ReplyProps> = memo(function Reply(props
   const ending = stored ?? live.outcome;
   const text = replyText(parts);
   const waking = parts.length === 0 && live.stages.length > 0 && live.stages.at(-1)?.stage !== "ready";
+  const completed = ending?.status === "completed";
+  const steered = completed && steerable && overtaken && parts.at(-1)?.type !== "text";
+
+  function activity(): string {
+    if (queued) return steerable ? "Queued for the agent's next step" : "Queued";
+    const asks = parts.some((part) => part.type === "approval" && part.status === "pending");
+    return asks ? "Waiting for your answer" : "Working";
+  }
 
   return (
     <article aria-label={`Reply from ${agentName}`} aria-busy={!stored} className="space-y-3">
@@ -46,16 +58,17 @@ export const Reply: NamedExoticComponent<ReplyProps> = memo(function Reply(props
         <LogoMark className="size-5" />
         <span className="truncate">{agentName}</span>
       </p>
-      {parts.map((part, index) => (
-        <Part key={index} part={part} open={!ending} />
-      ))}
-      {ending?.status === "completed" && parts.length === 0 && (
-        <p className="text-muted">The reply was empty.</p>
+      <ReplyParts parts={parts} open={!ending} />
+      {steered && (
+        <p className="flex items-center gap-2 text-[0.8125rem] text-muted">
+          <CornerDownRight className="size-4 shrink-0" />
+          Went on with your next message
+        </p>
       )}
+      {completed && !steered && parts.length === 0 && <p className="text-muted">The reply was empty.</p>}
       {ending && <Ending status={ending.status} error={ending.error} agentId={agentId} />}
-      {!ending &&
-        (waking ? <ColdStart stages={live.stages} /> : <Waiting>{queued ? "Queued" : "Working"}</Waiting>)}
-      {ending && (
+      {!ending && (waking ? <ColdStart stages={live.stages} /> : <Waiting>{activity()}</Waiting>)}
+      {ending && (text || onRetry || !stored) && (
         <div className="-ml-2 flex h-8 items-center">
           {text && <CopyButton text={text} label="Copy reply" />}
           {onRetry && (

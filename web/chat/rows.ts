@@ -25,3 +25,9 @@ export function transcriptRows({ messages, open_turns }: Transcript): Row[] {
   }
   return [...rows, ...replies.values()];
 }
+
+/** Whether the message after a reply was sent before that reply had ended. */
+export function isOvertaken(reply: Message | undefined, next: Row | undefined): boolean {
+  if (next?.kind !== "message" || next.message.role !== "user") return false;
+  return !reply || next.message.created_at <= reply.created_at;
+}

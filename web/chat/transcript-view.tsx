@@ -6,8 +6,9 @@ import { JumpToLatest } from "../ui/jump-to-latest.tsx";
 import { ErrorNotice, Notice } from "../ui/notice.tsx";
 import { ScrollBox } from "../ui/scroll-box.tsx";
 import { useFollowScroll } from "../ui/use-follow-scroll.ts";
+import { FileView } from "./file-view.tsx";
 import { Reply } from "./reply.tsx";
-import type { Row } from "./rows.ts";
+import { isOvertaken, type Row } from "./rows.ts";
 import { loadEarlier, type Transcript } from "./transcript-query.ts";
 
 export interface TranscriptHandle {
@@ -20,11 +21,12 @@ interface TranscriptViewProps {
   rows: Row[];
   agentName: string;
   agentId: string | undefined;
+  steerable: boolean;
   currentTurn: string | undefined;
   onRetry: (() => void) | undefined;
 }
 
-function PlainMessage({ message: { role, content } }: { message: Message }): ReactNode {
+function PlainMessage({ message: { role, content, parts } }: { message: Message }): ReactNode {
   if (role !== "user") {
     return (
       <Notice tone={role === "error" ? "danger" : "neutral"}>
@@ -33,17 +35,19 @@ function PlainMessage({ message: { role, content } }: { message: Message }): Rea
     );
   }
   return (
-    <article
-      aria-label="You"
-      className="ml-auto w-fit max-w-[85%] rounded-2xl rounded-br-md bg-accent-soft px-4 py-2.5 text-[0.9375rem]/6 whitespace-pre-wrap wrap-anywhere"
-    >
-      {content}
+    <article aria-label="You" className="ml-auto flex max-w-[85%] flex-wrap items-end justify-end gap-2">
+      {parts?.map((part) => part.type === "file" && <FileView key={part.id} file={part} />)}
+      <div className="w-full">
+        <div className="ml-auto w-fit rounded-2xl rounded-br-md bg-accent-soft px-4 py-2.5 text-[0.9375rem]/6 whitespace-pre-wrap wrap-anywhere">
+          {content}
+        </div>
+      </div>
     </article>
   );
 }
 
 export function TranscriptView(props: TranscriptViewProps): ReactNode {
-  const { ref, transcript, rows, agentName, agentId, currentTurn, onRetry } = props;
+  const { ref, transcript, rows, agentName, agentId, steerable, currentTurn, onRetry } = props;
   const { viewport, following, follow } = useFollowScroll(rows[0]?.key);
   useImperativeHandle(ref, () => ({ follow }));
   const earlier = useMutation({
@@ -64,7 +68,7 @@ export function TranscriptView(props: TranscriptViewProps): ReactNode {
           )}
           <ErrorNotice error={earlier.error} />
           {rows.length === 0 && <p className="py-12 text-center text-muted">Nothing has been said yet.</p>}
-          {rows.map((row) =>
+          {rows.map((row, index) =>
             row.kind === "message" ? (
               <PlainMessage key={row.key} message={row.message} />
             ) : (
@@ -75,6 +79,8 @@ export function TranscriptView(props: TranscriptViewProps): ReactNode {
                 agentId={agentId}
                 stored={row.stored}
                 queued={!row.stored && row.key !== currentTurn}
+                steerable={steerable}
+                overtaken={isOvertaken(row.stored, rows[index + 1])}
                 onRetry={row === rows.at(-1) ? onRetry : undefined}
               />
             ),

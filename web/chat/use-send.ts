@@ -10,6 +10,12 @@ import { preloadTranscript } from "./transcript-query.ts";
  */
 export type Destination = string | { model: string };
 
+export interface Draft {
+  message: string;
+  /** The ids of uploaded files. */
+  attachments: string[];
+}
+
 interface Attempt {
   content: string;
   key: string;
@@ -17,12 +23,12 @@ interface Attempt {
 }
 
 /** Gives a function that sends a message and resolves with its conversation's id. */
-export function useSend(destination: Destination): (message: string) => Promise<string> {
+export function useSend(destination: Destination): (draft: Draft) => Promise<string> {
   // An attempt whose answer was lost is repeated under its own key, so the agent cannot run twice.
   const unanswered = useRef<Attempt>(undefined);
 
-  return async (message) => {
-    const content = JSON.stringify([destination, message]);
+  return async (draft) => {
+    const content = JSON.stringify([destination, draft]);
     const attempt: Attempt =
       unanswered.current?.content === content ? unanswered.current : { content, key: randomText(24) };
     unanswered.current = attempt;
@@ -34,7 +40,7 @@ export function useSend(destination: Destination): (message: string) => Promise<
     const id = attempt.conversationId;
     try {
       await api.call("POST /api/turns", {
-        body: { conversation_id: id, message },
+        body: { conversation_id: id, ...draft },
         headers: { "Idempotency-Key": attempt.key },
       });
     } catch (error) {
