@@ -13,6 +13,12 @@ const PROGRAMS = {
   "home-tool": "agent-host/homes/tool.ts",
 };
 
+/** What the built-in agent loads at first use. They are carried the same way, and being others' code, with short names. */
+const LIBRARIES = {
+  "page-reader": "agent-host/builtin/net/reader/main.ts",
+  "mcp-client": "agent-host/builtin/net/mcp/client.ts",
+};
+
 /** `import` reads every export of a Node module, which loads all that they lazily stand for, such as undici. */
 const requireNodeModules: Plugin = {
   name: "require-node-modules",
@@ -53,15 +59,30 @@ const withoutDockerodeExtras: Plugin = {
   },
 };
 
+/** The MCP client's default schema validator is a third of its size, and the agent gives it another. */
+const withoutMcpValidator: Plugin = {
+  name: "without-mcp-validator",
+  setup(build) {
+    build.onLoad({ filter: /modelcontextprotocol.client.dist.shimsNode\.mjs$/ }, () => ({
+      contents: "export const CORS_IS_POSSIBLE = false, DefaultJsonSchemaValidator = undefined;",
+    }));
+  },
+};
+
 /** The `rockpool` command as one file that needs only Node. */
 export async function bundleHost(outfile: string): Promise<void> {
   const esbuild = await import("esbuild");
-  const { outputFiles = [] } = await esbuild.build({
-    ...SHARED,
-    entryPoints: PROGRAMS,
-    outdir: "programs",
-    write: false,
-  });
+  const inMemory = { ...SHARED, outdir: "programs", write: false };
+  const built = await Promise.all([
+    esbuild.build({ ...inMemory, entryPoints: PROGRAMS }),
+    esbuild.build({
+      ...inMemory,
+      entryPoints: LIBRARIES,
+      minifyIdentifiers: true,
+      plugins: [requireNodeModules, withoutMcpValidator],
+    }),
+  ]);
+  const outputFiles = built.flatMap(({ outputFiles = [] }) => outputFiles);
   const packed = outputFiles.map(({ path, contents }) => [
     basename(path, ".js"),
     gzipSync(contents).toString("base64"),

@@ -24,7 +24,7 @@ USER node
   // Debian patches Chromium by replacing it with the next release, so no pin of it would last.
   "builtin-chromium": `FROM ${NODE_BASE}
 ${aptInstall(GIT, GH)}
-${aptInstall("chromium", "'fonts-liberation=1:1.07.*'")}
+${aptInstall("chromium-headless-shell", "'fonts-liberation=1:1.07.*'")}
 USER node
 `,
 

@@ -82,8 +82,12 @@ export const RUNNER_TOOLS = toolsOf("runner", {
     safety_tags: ["sends_data", "untrusted_output"],
   },
   web_fetch: {
-    description: "Read a web page as plain text, without its menus and scripts.",
-    input: z.object({ url: Url, offset: Offset.describe("The character to start at, for a long page") }),
+    description: "Read a web page as plain text with its links, without its menus and scripts.",
+    input: z.object({
+      url: Url,
+      offset: Offset.describe("The character to start at, for a long page"),
+      full_page: z.boolean().optional().describe("Keep all of the page, not only its article"),
+    }),
     effects: ["network"],
     risk: "low",
     tier: "network",
@@ -94,10 +98,10 @@ export const RUNNER_TOOLS = toolsOf("runner", {
       "Use a real browser, for pages that need scripts or input. `open` a URL, take a `snapshot` to get each control's ref, then act on a ref.",
     input: z.object({
       action: z.enum(["open", "snapshot", "read", "click", "fill", "press", "scroll", "wait", "screenshot"]),
-      url: Url.optional(),
+      url: Url.optional().describe("For open: an http:// or https:// URL"),
       target: z.string().max(1_000).optional().describe("A ref from the last snapshot, or a CSS selector"),
-      text: z.string().max(20_000).optional().describe("What to fill in, or to wait for"),
-      key: z.string().max(40).optional().describe("To press, such as Enter"),
+      text: z.string().max(20_000).optional().describe("What to fill in, choose from a list, or wait for"),
+      key: z.string().max(40).optional().describe("To press, such as Enter or Control+a"),
       pixels: z
         .number()
         .int()
@@ -105,7 +109,9 @@ export const RUNNER_TOOLS = toolsOf("runner", {
         .max(100_000)
         .optional()
         .describe("To scroll down. Negative is up"),
-      full_page: z.boolean().optional(),
+      seconds: z.number().min(0).max(30).optional().describe("To wait at most"),
+      offset: Offset.describe("The character to start at, for a long snapshot or read"),
+      full_page: z.boolean().optional().describe("For a screenshot"),
     }),
     effects: ["network"],
     risk: "low",
@@ -130,7 +136,7 @@ export const RUNNER_TOOLS = toolsOf("runner", {
     safety_tags: [],
   },
   memory_search: {
-    description: "Search what you have remembered, by words.",
+    description: "Search what you have remembered, by words. An empty query gives the latest.",
     input: z.object({ query: z.string().max(1_000), limit: z.number().int().min(1).max(20).optional() }),
     ...reads,
   },

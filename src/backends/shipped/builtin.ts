@@ -22,11 +22,11 @@ export const builtin = ship({
 
 export const builtinChromium = ship({
   ...PROGRAM,
-  // Its program is tested, but no test builds this image or starts the browser.
+  // Its program and its browser tool are tested, but no test builds this image.
   tested: false,
   name: "builtin-chromium",
   display_name: "Built-in agent with Chromium",
-  description: "The built-in agent in an image that also has Chromium, which none of its own tools uses yet.",
+  description: "The built-in agent in an image that also has Chromium, so that it can use its browser tool.",
   shipped_dockerfile: "builtin-chromium",
   memory_mb: 1_536,
 });
