@@ -72,7 +72,7 @@ const routeTree = root.addChildren([
     createRoute({
       getParentRoute: () => signedIn,
       path: "/agents/new",
-      validateSearch: optionalText("backend"),
+      validateSearch: optionalText("backend", "template"),
       component: lazy(() => import("./agents/new-agent-page.tsx"), "NewAgentPage"),
     }),
     createRoute({
@@ -80,6 +80,47 @@ const routeTree = root.addChildren([
       path: "/agents/$agent",
       validateSearch: optionalText("tab"),
       component: lazy(() => import("./agents/agent-page.tsx"), "AgentPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/turns/$id",
+      component: lazy(() => import("./activity/turn-page.tsx"), "TurnPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/dashboard",
+      component: lazy(() => import("./dashboard/dashboard-page.tsx"), "DashboardPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/approvals",
+      component: lazy(() => import("./approvals/approvals-page.tsx"), "ApprovalsPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/schedules",
+      component: lazy(() => import("./schedules/schedules-page.tsx"), "SchedulesPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/schedules/new",
+      validateSearch: optionalText("agent"),
+      component: lazy(() => import("./schedules/schedule-page.tsx"), "NewSchedulePage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/schedules/$id",
+      component: lazy(() => import("./schedules/schedule-page.tsx"), "SchedulePage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/projects",
+      component: lazy(() => import("./projects/projects-page.tsx"), "ProjectsPage"),
+    }),
+    createRoute({
+      getParentRoute: () => signedIn,
+      path: "/policy",
+      component: lazy(() => import("./policy/policy-page.tsx"), "PolicyPage"),
     }),
     createRoute({
       getParentRoute: () => signedIn,

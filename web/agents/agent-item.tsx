@@ -28,8 +28,9 @@ export function AgentItem({ agent, host }: { agent: Agent; host: Host | undefine
           <Link
             to="/agents/$agent"
             params={params}
+            search={{ tab: "settings" }}
             aria-label={`Settings of ${agent.name}`}
-            title="Settings, files, logs and network"
+            title="Settings"
             className={buttonClasses("ghost", "icon")}
           >
             <Settings2 className="size-4" />

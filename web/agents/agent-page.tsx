@@ -1,19 +1,22 @@
 import { useQuery } from "@tanstack/react-query";
-import { Link, Navigate, useNavigate, useParams, useSearch } from "@tanstack/react-router";
+import { Link, useNavigate, useParams, useSearch } from "@tanstack/react-router";
 import { BotOff } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import type { Agent } from "../../src/api/agents.ts";
-import { agentsQuery, backendsQuery, watchedHostsQuery } from "../api/queries.ts";
+import { ActivityPanel } from "../activity/activity-panel.tsx";
+import { agentsQuery, backendsQuery, deletedAgentsQuery, watchedHostsQuery } from "../api/queries.ts";
 import { BackendMark } from "../backends/backend-mark.tsx";
 import { FilesPanel } from "../files/files-panel.tsx";
 import { NoIsolationNotice } from "../hosts/no-isolation.tsx";
 import { LogsPanel } from "../logs/logs-panel.tsx";
+import { ToolsPanel } from "../tools/tools-panel.tsx";
 import { Facts } from "../ui/item-list.tsx";
 import { Loaded } from "../ui/loaded.tsx";
 import { EmptyState, Page } from "../ui/page.tsx";
 import { Tabs } from "../ui/tabs.tsx";
 import { AgentBadges, agentFacts } from "./agent-summary.tsx";
 import { DeleteAgentButton } from "./delete-agent-button.tsx";
+import { DeletedAgentPage } from "./deleted-agent-page.tsx";
 import { NetworkPanel } from "./network-panel.tsx";
 import { RunnerButtons, RunnerNotice, useRunnerControl } from "./runner-controls.tsx";
 import { SettingsPanel } from "./settings-panel.tsx";
@@ -46,7 +49,12 @@ function AgentView({ agent }: { agent: Agent }): ReactNode {
       actions={
         <div className="flex items-center gap-1">
           <RunnerButtons agent={agent} control={control} />
-          <DeleteAgentButton agent={agent} host={host} />
+          {/* Its home may be among the kept ones now. */}
+          <DeleteAgentButton
+            agent={agent}
+            host={host}
+            onDeleted={() => navigate({ to: "/agents", replace: true })}
+          />
         </div>
       }
     >
@@ -64,7 +72,14 @@ function AgentView({ agent }: { agent: Agent }): ReactNode {
           })
         }
         panels={{
+          Activity: (
+            <ActivityPanel
+              agentId={agent.id}
+              whenEmpty="Each turn shows here as it happens: from the chat, the API, a schedule or another agent."
+            />
+          ),
           Settings: <SettingsPanel agent={agent} backend={backend} />,
+          Tools: <ToolsPanel agent={agent} />,
           Files: <FilesPanel agent={agent} />,
           Logs: <LogsPanel agent={agent} host={host} />,
           Network: <NetworkPanel agent={agent} />,
@@ -78,18 +93,18 @@ export function AgentPage(): ReactNode {
   const id = useParams({ from: ROUTE }).agent;
   const query = useQuery(agentsQuery);
   const agent = query.data?.find((candidate) => candidate.id === id);
-  const [shownId, setShownId] = useState<string>();
-  if (agent && shownId !== id) setShownId(id);
+  const deletions = useQuery({ ...deletedAgentsQuery, enabled: query.isSuccess && !agent });
+  const deleted = deletions.data?.find((candidate) => candidate.id === id);
 
   if (agent) return <AgentView key={id} agent={agent} />;
-  // It was deleted in view, and its home may be in the list now.
-  if (shownId === id) return <Navigate to="/agents" replace />;
+  if (deleted) return <DeletedAgentPage key={id} agent={deleted} />;
+  const last = query.isSuccess ? deletions : query;
   return (
     <Page title="Agent" back={BACK} description={null}>
-      <Loaded query={{ ...query, data: query.isFetching ? undefined : query.data }}>
+      <Loaded<unknown> query={{ ...last, data: query.isFetching || last.isFetching ? undefined : last.data }}>
         {() => (
           <EmptyState icon={BotOff} title="No such agent">
-            It may have been deleted.
+            Check its address, or look for it on the dashboard.
           </EmptyState>
         )}
       </Loaded>

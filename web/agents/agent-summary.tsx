@@ -2,9 +2,11 @@ import type { ReactNode } from "react";
 import type { Agent } from "../../src/api/agents.ts";
 import type { Host } from "../../src/api/hosts.ts";
 import type { RunnerState } from "../../src/api/runners.ts";
+import { AUTONOMIES } from "../policy/words.ts";
 import { DemoBadge } from "../setup/demo-badge.tsx";
 import { Badge, type Tone } from "../ui/badge.tsx";
 import { duration } from "../ui/format.ts";
+import { NamedAgent } from "./named-agent.tsx";
 
 const STATES: Record<RunnerState, { label: string; tone: Tone }> = {
   stopped: { label: "Stopped", tone: "neutral" },
@@ -15,13 +17,19 @@ const STATES: Record<RunnerState, { label: string; tone: Tone }> = {
   failed: { label: "Failed", tone: "danger" },
 };
 
-export function AgentBadges({ agent }: { agent: Agent }): ReactNode {
+export function StateBadge({ agent }: { agent: Agent }): ReactNode {
   const { label, tone } = STATES[agent.state];
   return (
+    <Badge tone={tone} dot>
+      {label}
+    </Badge>
+  );
+}
+
+export function AgentBadges({ agent }: { agent: Agent }): ReactNode {
+  return (
     <>
-      <Badge tone={tone} dot>
-        {label}
-      </Badge>
+      <StateBadge agent={agent} />
       {agent.engine === "process" && <Badge tone="warning">No isolation</Badge>}
       {agent.demo && <DemoBadge />}
     </>
@@ -32,6 +40,8 @@ export function agentFacts(agent: Agent, host: Host | undefined): Record<string,
   return {
     Backend: agent.backend,
     Model: agent.models?.primary,
+    Autonomy: AUTONOMIES[agent.autonomy].label.toLowerCase(),
+    "Spawned by": agent.parent_id && <NamedAgent id={agent.parent_id} />,
     Host: host && (host.online ? host.name : `${host.name} (offline)`),
     Engine: agent.engine,
     Idle: agent.idle_seconds === 0 ? "never stops" : `stops after ${duration(agent.idle_seconds)}`,

@@ -1,16 +1,43 @@
+import { useQuery } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import type { Agent } from "../../src/api/agents.ts";
 import type { Host } from "../../src/api/hosts.ts";
 import { refresh } from "../api/cache.ts";
 import { api } from "../api/client.ts";
+import { agentsQuery } from "../api/queries.ts";
+import { schedulesQuery } from "../schedules/queries.ts";
 import { CheckboxField } from "../ui/fields.tsx";
 import type { FormValues } from "../ui/form.tsx";
+import { listed } from "../ui/format.ts";
 import { RemoveButton } from "../ui/item-actions.tsx";
+import { Notice } from "../ui/notice.tsx";
+import { descendantsOf } from "./family.ts";
 
-export function DeleteAgentButton({ agent, host }: { agent: Agent; host: Host | undefined }): ReactNode {
+/** What is deleted with the agent. Renders nothing if that is nothing. */
+function Dependants({ agent }: { agent: Agent }): ReactNode {
+  const descendants = descendantsOf(agent, useQuery(agentsQuery).data ?? []);
+  const ids = [agent, ...descendants].map(({ id }) => id);
+  const schedules = useQuery(schedulesQuery).data?.filter(({ agent_id }) => ids.includes(agent_id)) ?? [];
+  if (descendants.length + schedules.length === 0) return null;
+  return (
+    <Notice tone="warning" role="status" title="These are deleted with it">
+      {descendants.length > 0 && <p>Spawned agents: {listed(descendants.map(({ name }) => name))}.</p>}
+      {schedules.length > 0 && <p>Schedules: {listed(schedules.map(({ name }) => name))}.</p>}
+    </Notice>
+  );
+}
+
+interface DeleteAgentButtonProps {
+  agent: Agent;
+  host: Host | undefined;
+  onDeleted?: () => Promise<void>;
+}
+
+export function DeleteAgentButton({ agent, host, onDeleted }: DeleteAgentButtonProps): ReactNode {
   async function remove(values: FormValues): Promise<void> {
     const query = { purge: values("purge") !== "" };
     await api.call("DELETE /api/agents/{agent}", { params: { agent: agent.id }, query });
+    await onDeleted?.();
     await refresh("agents");
   }
 
@@ -25,6 +52,7 @@ export function DeleteAgentButton({ agent, host }: { agent: Agent; host: Host | 
       }
       action={remove}
     >
+      <Dependants agent={agent} />
       {host && (
         <CheckboxField
           label="Purge its home too"

@@ -11,6 +11,7 @@ import { timeAgo } from "../ui/format.ts";
 import { Item, ItemList } from "../ui/item-list.tsx";
 import { Loaded } from "../ui/loaded.tsx";
 import { ErrorNotice, ServerMessage } from "../ui/notice.tsx";
+import { OlderButton } from "../ui/older-button.tsx";
 import { EmptyState, Section } from "../ui/page.tsx";
 import { changeAgent } from "./change-agent.ts";
 import { EgressFields, readEgress } from "./egress-fields.tsx";
@@ -79,12 +80,7 @@ function RefusedConnections({ agent }: { agent: Agent }): ReactNode {
           )
         }
       </Loaded>
-      {query.isFetchNextPageError && <ErrorNotice error={query.error} />}
-      {query.hasNextPage && (
-        <Button size="small" busy={query.isFetchingNextPage} onClick={() => query.fetchNextPage()}>
-          Show older ones
-        </Button>
-      )}
+      <OlderButton query={query} />
     </Section>
   );
 }

@@ -1,31 +1,35 @@
 import { useNavigate } from "@tanstack/react-router";
-import { type ReactNode, useId, useState } from "react";
+import { type ReactNode, useRef, useState } from "react";
 import { DEFAULT_STYLE } from "../../src/agents/persona.ts";
-import type { Agent } from "../../src/api/agents.ts";
+import type { Agent, Template } from "../../src/api/agents.ts";
 import type { Backend } from "../../src/api/backends.ts";
 import type { Host } from "../../src/api/hosts.ts";
+import { DEFAULT_AUTONOMY } from "../../src/policy/defaults.ts";
 import { refresh } from "../api/cache.ts";
 import { api } from "../api/client.ts";
 import { useAccount } from "../api/queries.ts";
 import { BudgetFields } from "../budgets/budget-fields.tsx";
 import { keepListedPrices } from "../models/model-list.ts";
+import { AutonomyField, changedAutonomy } from "../policy/autonomy-field.tsx";
+import { changedProject, ProjectField } from "../projects/project-field.tsx";
 import { Disclosure } from "../ui/disclosure.tsx";
 import { FieldGrid, SelectField, TextAreaField, TextField } from "../ui/fields.tsx";
 import { Form, type FormValues } from "../ui/form.tsx";
+import { browserTimeZone, TimeZoneField } from "../ui/time-zone-field.tsx";
 import { EgressFields, readEgress } from "./egress-fields.tsx";
 import { ModelFields, namesIn } from "./model-fields.tsx";
 import { HostLabelsField, OutsideTurnsField, readSettings, SettingFields } from "./setting-fields.tsx";
+import { applyTemplateFields, TemplateFields } from "./template-fields.tsx";
 
-function freeName(backend: Backend, agents: Agent[]): string {
+function freeName(stem: string, agents: Agent[]): string {
   const taken = new Set(agents.map(({ name }) => name));
-  let name = backend.name;
-  for (let ordinal = 2; taken.has(name); ordinal++) name = `${backend.name}-${ordinal}`;
+  let name = stem;
+  for (let ordinal = 2; taken.has(name); ordinal++) name = `${stem}-${ordinal}`;
   return name;
 }
 
 function PersonaFields(): ReactNode {
   const { user } = useAccount();
-  const zones = useId();
   return (
     <>
       <FieldGrid>
@@ -35,19 +39,8 @@ function PersonaFields(): ReactNode {
           defaultValue={user.name ?? user.email.split("@")[0]}
           hint="What the agent calls you."
         />
-        <TextField
-          label="Time zone"
-          name="persona.time_zone"
-          defaultValue={Intl.DateTimeFormat().resolvedOptions().timeZone}
-          list={zones}
-          required
-        />
+        <TimeZoneField name="persona.time_zone" defaultValue={browserTimeZone()} />
       </FieldGrid>
-      <datalist id={zones}>
-        {Intl.supportedValuesOf("timeZone").map((zone) => (
-          <option key={zone} value={zone} />
-        ))}
-      </datalist>
       <TextAreaField
         label="Style"
         name="persona.style"
@@ -85,15 +78,19 @@ function PlacementFields({ hosts }: { hosts: Host[] }): ReactNode {
 
 interface NewAgentFormProps {
   backend: Backend;
+  template: Template | undefined;
   agents: Agent[];
   hosts: Host[];
 }
 
-export function NewAgentForm({ backend, agents, hosts }: NewAgentFormProps): ReactNode {
+export function NewAgentForm({ backend, template, agents, hosts }: NewAgentFormProps): ReactNode {
   const navigate = useNavigate();
-  const [suggestedName] = useState<string>(() => freeName(backend, agents));
+  const [suggestedName] = useState<string>(() => freeName((template ?? backend).name, agents));
+  const autonomy = template?.agent.autonomy ?? DEFAULT_AUTONOMY;
+  // If a template's secret or schedule is refused, the next try goes on from the agent that was made.
+  const created = useRef<Agent>(undefined);
 
-  async function create(values: FormValues): Promise<void> {
+  async function create(values: FormValues): Promise<Agent> {
     const settings = readSettings(values);
     await keepListedPrices(namesIn(settings.models));
     const { agent } = await api.call("POST /api/agents", {
@@ -101,6 +98,9 @@ export function NewAgentForm({ backend, agents, hosts }: NewAgentFormProps): Rea
         ...settings,
         name: values("name"),
         backend: backend.name,
+        template: template?.name,
+        autonomy: changedAutonomy(values, autonomy),
+        project: changedProject(values, null),
         host: values("host") || null,
         egress: readEgress(values),
         persona: {
@@ -110,12 +110,19 @@ export function NewAgentForm({ backend, agents, hosts }: NewAgentFormProps): Rea
         },
       },
     });
+    return agent;
+  }
+
+  async function submit(values: FormValues): Promise<void> {
+    created.current ??= await create(values);
+    const agent = created.current;
+    if (template) await applyTemplateFields(template, agent, values);
     await refresh("agents");
     await navigate({ to: "/chat", search: { agent: agent.name } });
   }
 
   return (
-    <Form submitLabel="Create and chat" action={create}>
+    <Form submitLabel="Create and chat" action={submit}>
       <TextField
         label="Name"
         name="name"
@@ -126,11 +133,19 @@ export function NewAgentForm({ backend, agents, hosts }: NewAgentFormProps): Rea
         autoFocus
       />
       <PersonaFields />
+      <AutonomyField current={autonomy} />
+      {backend.name !== "builtin" && (
+        <p className="-mt-2 text-xs/5 text-muted">
+          For this runtime, autonomy binds only the platform tools, such as spawning and scheduling.
+        </p>
+      )}
+      <ProjectField current={null} />
+      {template && <TemplateFields template={template} />}
       <BudgetFields current="default" forAgent />
       <Disclosure title="Advanced">
         <PlacementFields hosts={hosts} />
-        <SettingFields backend={backend} />
-        <EgressFields egress="public" />
+        <SettingFields backend={backend} instructions={template?.agent.instructions} />
+        <EgressFields egress={template?.agent.egress ?? "public"} />
         <ModelFields />
         <OutsideTurnsField allowed />
       </Disclosure>

@@ -12,6 +12,9 @@ import { Loaded } from "../ui/loaded.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { Page } from "../ui/page.tsx";
 import { NewAgentForm } from "./new-agent-form.tsx";
+import { TemplateChoices, TemplateSummary, templatesQuery } from "./template-choices.tsx";
+
+const GROUP_TITLE = "mb-2 text-xs font-semibold text-muted";
 
 function BackendSummary({ backend, title }: { backend: Backend; title: ReactNode }): ReactNode {
   const { description, memory_mb, needs_container } = backend;
@@ -83,7 +86,10 @@ function Outlook({ backend, hosts }: { backend: Backend; hosts: Host[] }): React
 }
 
 export function NewAgentPage(): ReactNode {
-  const chosen = useSearch({ from: "/signed-in/agents/new" }).backend;
+  const search = useSearch({ from: "/signed-in/agents/new" });
+  const templates = useQuery(templatesQuery);
+  const template = templates.data?.find(({ name }) => name === search.template);
+  const chosen = template ? "builtin" : search.backend;
   const backends = useQuery(backendsQuery);
   const agents = useQuery(agentsQuery);
   const hosts = useQuery(hostsQuery).data;
@@ -93,13 +99,16 @@ export function NewAgentPage(): ReactNode {
     return (
       <Page
         title="New agent"
-        description="Pick its backend: the runtime that thinks and acts on your host."
+        description="Begin with a template, or pick a backend: the runtime that thinks and acts on your host."
         back={
           <Link to="/agents" className="link">
             All agents
           </Link>
         }
       >
+        <p className={GROUP_TITLE}>Templates for the built-in agent</p>
+        <Loaded query={templates}>{(all) => <TemplateChoices templates={all} />}</Loaded>
+        <p className={GROUP_TITLE}>Backends</p>
         <Loaded query={backends}>
           {(all) => <BackendChoices backends={all.filter(({ disabled }) => !disabled)} />}
         </Loaded>
@@ -109,23 +118,27 @@ export function NewAgentPage(): ReactNode {
   return (
     <Page
       // Without it, the form would open as far down as the list was scrolled.
-      key={backend.name}
+      key={(template ?? backend).name}
       title="New agent"
       description="Tell it who it is, and who you are."
       back={
         <Link to="/agents/new" className="link">
-          Pick another backend
+          Pick another {template ? "template" : "backend"}
         </Link>
       }
     >
       <div className="card max-w-2xl divide-y">
         <div className="p-4 sm:px-6">
-          <BackendSummary backend={backend} title={backend.display_name} />
+          {template ? (
+            <TemplateSummary template={template} title={template.display_name} />
+          ) : (
+            <BackendSummary backend={backend} title={backend.display_name} />
+          )}
         </div>
         <div className="space-y-4 p-4 sm:p-6">
           {hosts && <Outlook backend={backend} hosts={hosts} />}
           <Loaded query={agents}>
-            {(all) => <NewAgentForm backend={backend} agents={all} hosts={hosts ?? []} />}
+            {(all) => <NewAgentForm backend={backend} template={template} agents={all} hosts={hosts ?? []} />}
           </Loaded>
         </div>
       </div>

@@ -88,7 +88,9 @@ export function OutsideTurnsField({ allowed }: { allowed: boolean }): ReactNode 
 export function SettingFields({
   agent,
   backend,
+  instructions = agent?.instructions,
 }: {
+  instructions?: string;
   agent?: Agent;
   backend: Backend | undefined;
 }): ReactNode {
@@ -98,7 +100,7 @@ export function SettingFields({
         label="Instructions"
         name="instructions"
         rows={3}
-        defaultValue={agent?.instructions}
+        defaultValue={instructions}
         placeholder="What this agent is for, and how it should answer."
       />
       <FieldGrid>

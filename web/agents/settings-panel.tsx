@@ -3,6 +3,7 @@ import type { Agent } from "../../src/api/agents.ts";
 import type { Backend } from "../../src/api/backends.ts";
 import { BudgetFields, budgetOf } from "../budgets/budget-fields.tsx";
 import { keepListedPrices } from "../models/model-list.ts";
+import { changedProject, ProjectField } from "../projects/project-field.tsx";
 import { FieldGrid, FieldGroup, TextField } from "../ui/fields.tsx";
 import { Form, type FormValues } from "../ui/form.tsx";
 import { changeAgent } from "./change-agent.ts";
@@ -13,7 +14,11 @@ export function SettingsPanel({ agent, backend }: { agent: Agent; backend: Backe
   const budget = budgetOf(agent);
 
   async function save(values: FormValues): Promise<void> {
-    const changes = { ...readSettings(values, agent), name: values("name") };
+    const changes = {
+      ...readSettings(values, agent),
+      name: values("name"),
+      project: changedProject(values, agent.project_id),
+    };
     await keepListedPrices(namesIn(changes.models));
     await changeAgent(agent, changes);
   }
@@ -31,6 +36,7 @@ export function SettingsPanel({ agent, backend }: { agent: Agent; backend: Backe
           />
           <HostLabelsField labels={agent.host_labels} />
         </FieldGrid>
+        <ProjectField current={agent.project_id} />
         <SettingFields agent={agent} backend={backend} />
         <ModelFields agent={agent} />
         <FieldGroup title="Spending">

@@ -43,7 +43,7 @@ const STALE_AFTER: Record<Topic, string[]> = {
   schedules: ["schedules"],
   projects: ["projects", "agents"],
   push: ["push"],
-  turns: ["agents"],
+  turns: ["agents", "turns"],
 };
 
 /** Refetches the queries under a key, or all of them. */
@@ -58,6 +58,5 @@ export async function refresh(topic: Topic, id?: string): Promise<void> {
   // A newer server may name a topic that this page does not know.
   const keys: QueryKey[] = (STALE_AFTER[topic] ?? []).map((name) => [name]);
   if (topic === "conversations") keys.push(id ? ["transcript", id] : ["transcript"]);
-  if (topic === "turns") keys.push(id ? ["turns", id] : ["turns"]);
   await Promise.all(keys.map(refetch));
 }

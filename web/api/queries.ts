@@ -1,9 +1,10 @@
 import { queryOptions, useSuspenseQuery } from "@tanstack/react-query";
 import type { Account, ApiKey, Setup } from "../../src/api/accounts.ts";
-import type { Agent } from "../../src/api/agents.ts";
+import type { Agent, DeletedAgent } from "../../src/api/agents.ts";
 import type { Backend } from "../../src/api/backends.ts";
 import type { BudgetStatus, TenantSettings } from "../../src/api/budgets.ts";
 import type { Host } from "../../src/api/hosts.ts";
+import type { Project } from "../../src/api/projects.ts";
 import type { Variables } from "../../src/api/variables.ts";
 import { SILENCE_MS } from "../../src/protocol/heartbeat.ts";
 import { api } from "./client.ts";
@@ -55,6 +56,16 @@ export const setupQuery = queryOptions({
 export const agentsQuery = queryOptions({
   queryKey: ["agents"],
   queryFn: async (): Promise<Agent[]> => (await api.call("GET /api/agents")).agents,
+});
+
+export const deletedAgentsQuery = queryOptions({
+  queryKey: ["deleted-agents"],
+  queryFn: async (): Promise<DeletedAgent[]> => (await api.call("GET /api/deleted-agents")).agents,
+});
+
+export const projectsQuery = queryOptions({
+  queryKey: ["projects"],
+  queryFn: async (): Promise<Project[]> => (await api.call("GET /api/projects")).projects,
 });
 
 export const backendsQuery = queryOptions({

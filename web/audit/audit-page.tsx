@@ -30,7 +30,7 @@ export function AuditPage(): ReactNode {
   return (
     <Page
       title="Audit"
-      description="Every model call, and every time that Rockpool stepped in, newest first."
+      description="Every model call, tool call and approval, and every time that Rockpool stepped in, newest first."
       actions={
         isAdmin && (
           <Button icon={Settings2} disabled={!settings} onClick={() => setEditing(true)}>

@@ -1,8 +1,9 @@
 import { Link, useSearch } from "@tanstack/react-router";
 import type { ReactNode } from "react";
+import type { Account } from "../../src/api/accounts.ts";
 import type { AuditEvent } from "../../src/api/audit.ts";
 import { formatDollars } from "../../src/budgets/money.ts";
-import { useIsAdmin } from "../api/queries.ts";
+import { isAdmin, useAccount } from "../api/queries.ts";
 import { Badge } from "../ui/badge.tsx";
 import { Button } from "../ui/button.tsx";
 import { count, dateAndTime } from "../ui/format.ts";
@@ -11,29 +12,27 @@ import { ServerMessage } from "../ui/notice.tsx";
 import { EVENT_TYPES } from "./event-types.ts";
 import type { AuditSearch } from "./filters.tsx";
 
-const QUIET_LINK = "rounded-xs underline decoration-line-strong underline-offset-2 hover:decoration-ink";
-
 function latency(milliseconds: number): string {
   return milliseconds < 1_000 ? `${milliseconds} ms` : `${(milliseconds / 1_000).toFixed(1)} s`;
 }
 
-function costOf({ cost_usd, tokens_in, model }: AuditEvent, isAdmin: boolean): ReactNode {
+function costOf({ cost_usd, tokens_in, model }: AuditEvent, maySetPrice: boolean): ReactNode {
   if (cost_usd !== null) return formatDollars(cost_usd);
   if (tokens_in === null) return null;
-  if (!isAdmin) return "unknown";
+  if (!maySetPrice) return "unknown";
   return (
     <Link
       to="/models"
       search={{ price: model ?? undefined }}
       title="Set this model's price"
-      className={QUIET_LINK}
+      className="quiet-link"
     >
       unknown
     </Link>
   );
 }
 
-function factsOf(event: AuditEvent, search: AuditSearch, isAdmin: boolean): Record<string, ReactNode> {
+function factsOf(event: AuditEvent, search: AuditSearch, account: Account): Record<string, ReactNode> {
   const { detail, tokens_in, tokens_out, latency_ms, turn_id } = event;
   const cache = [
     detail.cache_read_tokens && `${count(detail.cache_read_tokens)} read`,
@@ -41,20 +40,34 @@ function factsOf(event: AuditEvent, search: AuditSearch, isAdmin: boolean): Reco
   ];
   return {
     Model: detail.to_model ? `${detail.from_model} → ${detail.to_model}` : event.model,
+    Tool: detail.tool && <code>{detail.tool}</code>,
+    Target: detail.target && <code>{detail.target}</code>,
     Destination: detail.destination,
     Tokens: tokens_in !== null && `${count(tokens_in)} in, ${count(tokens_out ?? 0)} out`,
     Cache: cache.filter(Boolean).join(", "),
-    Cost: costOf(event, isAdmin),
+    Cost: costOf(event, isAdmin(account)),
     Latency: latency_ms !== null && latency(latency_ms),
     Status: event.type === "error" && event.status_code,
     Reason: detail.reason && <code>{detail.reason}</code>,
     Times: (detail.count ?? 1) > 1 && detail.count,
+    "Answered by":
+      detail.answered_by && (detail.answered_by === account.user.id ? "you" : detail.answered_by),
+    Approval: detail.approval_id && (
+      <Link to="/approvals" hash={detail.approval_id} className="quiet-link font-mono text-xs">
+        …{detail.approval_id.slice(-6)}
+      </Link>
+    ),
+    Schedule: detail.schedule_id && (
+      <Link to="/schedules/$id" params={{ id: detail.schedule_id }} className="quiet-link">
+        its runs
+      </Link>
+    ),
     Turn: turn_id && (
       <Link
         to="/audit"
         search={{ ...search, turn: turn_id, type: undefined }}
         title={`Only the events of ${turn_id}`}
-        className={`${QUIET_LINK} font-mono text-xs`}
+        className="quiet-link font-mono text-xs"
       >
         …{turn_id.slice(-6)}
       </Link>
@@ -63,7 +76,7 @@ function factsOf(event: AuditEvent, search: AuditSearch, isAdmin: boolean): Reco
 }
 
 export function EventItem({ event, onOpen }: { event: AuditEvent; onOpen: () => void }): ReactNode {
-  const isAdmin = useIsAdmin();
+  const account = useAccount();
   const search = useSearch({ from: "/signed-in/audit" });
   // A newer server may know a type that this page does not.
   const { label, tone } = EVENT_TYPES[event.type] ?? { label: event.type, tone: "neutral" };
@@ -95,7 +108,7 @@ export function EventItem({ event, onOpen }: { event: AuditEvent; onOpen: () => 
               <ServerMessage text={event.detail.message} />
             </div>
           )}
-          <Facts facts={factsOf(event, search, isAdmin)} />
+          <Facts facts={factsOf(event, search, account)} />
         </div>
         {event.has_content && (
           <Button size="small" onClick={onOpen}>

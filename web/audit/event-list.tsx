@@ -50,7 +50,7 @@ export function EventList({ filter, isFiltered }: EventListProps): ReactNode {
             <EmptyState icon={ScrollText} title={isFiltered ? "No event matches" : "No events yet"}>
               {isFiltered
                 ? "Choose a longer time, or clear the filters."
-                : "Each model call shows here when it ends."}
+                : "Each model call and tool call shows here."}
             </EmptyState>
           ) : (
             <ItemList label="Events">

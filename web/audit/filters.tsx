@@ -1,6 +1,6 @@
 import { useQuery } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
-import { agentsQuery, budgetsQuery } from "../api/queries.ts";
+import { agentsQuery, budgetsQuery, deletedAgentsQuery } from "../api/queries.ts";
 import type { Range, RangeSearch } from "../history/range.ts";
 import { RangeFields } from "../history/range-fields.tsx";
 import { SelectField, TextField } from "../ui/fields.tsx";
@@ -49,7 +49,8 @@ export function Filters({
   // An admin knows of other members' agents by their budgets.
   const others = useQuery(budgetsQuery).data?.filter(({ scope }) => scope === "agent") ?? [];
   const agents = new Map([...own, ...others].map(({ id, name }) => [id, name]));
-  if (agent && !agents.has(agent)) agents.set(agent, agent);
+  const deleted = useQuery(deletedAgentsQuery).data?.find(({ id }) => id === agent);
+  if (agent && !agents.has(agent)) agents.set(agent, deleted ? `${deleted.name} (deleted)` : agent);
   return (
     <search aria-label="Filters" className="grid grid-cols-2 gap-3 md:grid-cols-4">
       <SelectField label="Agent" value={agent} onChange={(event) => onChange({ agent: event.target.value })}>

@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import type { Host } from "../../src/api/hosts.ts";
 import type { Ceilings } from "../../src/hosts/ceilings.ts";
+import { PolicySummary } from "../policy/policy-summary.tsx";
 import { classes } from "../ui/classes.ts";
 import { CodeBlock } from "../ui/code-block.tsx";
 import { Disclosure } from "../ui/disclosure.tsx";
@@ -36,12 +37,18 @@ function Gauge({ label, used, ceiling, format = String }: GaugeProps): ReactNode
 }
 
 /** JSON's strings, numbers and booleans are also TOML's. */
-function asToml(ceilings: Ceilings): string {
-  const toml = (value: unknown): string =>
-    Array.isArray(value) ? `[${value.map(toml).join(", ")}]` : JSON.stringify(value);
-  return Object.entries(ceilings)
-    .map(([key, value]) => `${key} = ${toml(value)}`)
-    .join("\n");
+function tomlOf(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(tomlOf).join(", ")}]`;
+  return value instanceof Object ? `{ ${assignments(value).join(", ")} }` : JSON.stringify(value);
+}
+
+function assignments(table: object): string[] {
+  return Object.entries(table).map(([key, value]) => `${key} = ${tomlOf(value)}`);
+}
+
+function asToml({ policy = {}, ...rest }: Ceilings): string {
+  const rules = assignments(policy);
+  return [...assignments(rest), ...(rules.length > 0 ? ["", "[policy]", ...rules] : [])].join("\n");
 }
 
 /** A host's load against its ceilings, and the ceilings themselves. */
@@ -58,6 +65,12 @@ export function HostLimits({ host: { ceilings, load } }: { host: Host }): ReactN
         />
         <Gauge label="Runners" used={load.runners} ceiling={ceilings.max_runners} />
       </div>
+      {Object.keys(ceilings.policy ?? {}).length > 0 && (
+        <div>
+          <p className="text-[0.8125rem] font-medium">Its policy binds every agent on it</p>
+          <PolicySummary policy={ceilings.policy} />
+        </div>
+      )}
       <Disclosure title="Ceilings">
         <p className="text-[0.8125rem] text-muted">
           The host has the last word, so these change only in its own config.toml. The daemon follows that

@@ -12,6 +12,7 @@ import { Item, ItemList } from "../ui/item-list.tsx";
 import { Loaded } from "../ui/loaded.tsx";
 import { EmptyState, Page, Section } from "../ui/page.tsx";
 import { Examples } from "./examples.tsx";
+import { McpExamples } from "./mcp-examples.tsx";
 import { NewKeyDialog } from "./new-key-dialog.tsx";
 
 function KeyItem({ apiKey }: { apiKey: ApiKey }): ReactNode {
@@ -74,6 +75,12 @@ export function KeysPage(): ReactNode {
         description="Put a key in ROCKPOOL_API_KEY, and send an agent's name as the model."
       >
         <Examples />
+      </Section>
+      <Section
+        title="Connect an MCP client"
+        description="With a key, any client that speaks Streamable HTTP can spawn agents, give them work and manage schedules."
+      >
+        <McpExamples />
       </Section>
       {creating && <NewKeyDialog onClose={() => setCreating(false)} />}
     </Page>

@@ -1,11 +1,14 @@
 import {
+  CalendarClock,
   Code,
   Container,
   FileText,
   Gavel,
+  Hand,
   KeyRound,
   type LucideIcon,
   Moon,
+  Network,
   Puzzle,
   RefreshCw,
   ShieldCheck,
@@ -28,6 +31,21 @@ const FEATURES: { icon: LucideIcon; title: string; text: string }[] = [
     icon: Moon,
     title: "Idle agents sleep",
     text: "An idle runner pauses, then stops. It wakes for the next message with its home intact.",
+  },
+  {
+    icon: Hand,
+    title: "It asks before it acts",
+    text: "The built-in agent has a shell, files and a browser. A risky call waits for your answer, in the chat or on your phone.",
+  },
+  {
+    icon: CalendarClock,
+    title: "Wakes on a schedule",
+    text: "Schedules live in the cloud and fire once for each slot. Every run keeps its stream and its cost.",
+  },
+  {
+    icon: Network,
+    title: "Agents that delegate",
+    text: "An agent can spawn helpers and give them work, over MCP. They get no more than its own permissions and budget.",
   },
   {
     icon: Container,
@@ -123,9 +141,9 @@ export function Limits(): ReactNode {
     <section className="grid gap-x-10 gap-y-3 rounded-2xl border bg-sunken p-6 sm:p-8 lg:grid-cols-[1fr_2fr]">
       <h2 className="text-lg font-semibold tracking-tight">What it does not do yet</h2>
       <p className="text-[0.9375rem]/6 text-muted">
-        There are no channels, schedules or billing. OpenClaw, the Claude Agent SDK and the built-in agent are
-        tested for real; the other backends are untested against the real runtime, and say so. A host whose
-        owner chose the <code className="text-[0.9em] text-ink">process</code> engine has no isolation.
+        There are no channels or billing. OpenClaw, the Claude Agent SDK and the built-in agent are tested for
+        real; the other backends are untested against the real runtime, and say so. A host whose owner chose
+        the <code className="text-[0.9em] text-ink">process</code> engine has no isolation.
       </p>
     </section>
   );

@@ -3,12 +3,17 @@ import {
   Bot,
   Box,
   Braces,
+  CalendarClock,
   ChartColumn,
+  FolderKanban,
+  Inbox,
   KeyRound,
+  LayoutDashboard,
   type LucideIcon,
   MessagesSquare,
   ScrollText,
   Server,
+  ShieldCheck,
   Sparkles,
 } from "lucide-react";
 
@@ -22,8 +27,12 @@ export const NAVIGATION: NavigationGroup[] = [
   {
     title: "Work",
     pages: [
+      { to: "/dashboard", label: "Dashboard", icon: LayoutDashboard },
       { to: "/chat", label: "Chat", icon: MessagesSquare },
+      { to: "/approvals", label: "Approvals", icon: Inbox },
       { to: "/agents", label: "Agents", icon: Bot },
+      { to: "/schedules", label: "Schedules", icon: CalendarClock },
+      { to: "/projects", label: "Projects", icon: FolderKanban },
       { to: "/hosts", label: "Hosts", icon: Server },
     ],
   },
@@ -38,6 +47,7 @@ export const NAVIGATION: NavigationGroup[] = [
     title: "Settings",
     pages: [
       { to: "/models", label: "Models", icon: Sparkles },
+      { to: "/policy", label: "Policy", icon: ShieldCheck },
       { to: "/backends", label: "Backends", icon: Box },
       { to: "/variables", label: "Variables", icon: Braces },
       { to: "/keys", label: "API keys", icon: KeyRound },

@@ -3,6 +3,7 @@ import { Link } from "@tanstack/react-router";
 import { LogOut } from "lucide-react";
 import type { ReactNode } from "react";
 import { useAccount } from "../api/queries.ts";
+import { usePendingApprovals } from "../approvals/queries.ts";
 import { signOut } from "../auth/sign-in-state.ts";
 import { IconButton } from "../ui/button.tsx";
 import { Logo } from "../ui/logo.tsx";
@@ -34,13 +35,24 @@ function AccountRow(): ReactNode {
   );
 }
 
+function PendingCount(): ReactNode {
+  const pending = usePendingApprovals().length;
+  if (pending === 0) return null;
+  return (
+    <span className="ml-auto min-w-5 rounded-full bg-warning px-1.5 text-center text-xs/5 font-semibold text-deep tabular-nums">
+      {pending}
+      <span className="sr-only"> pending</span>
+    </span>
+  );
+}
+
 export function Sidebar({ onNavigate }: { onNavigate?: () => void }): ReactNode {
   return (
     <>
       <div className="flex h-14 shrink-0 items-center px-5 lg:mt-2">
         <Logo />
       </div>
-      <nav aria-label="Main" className="flex-1 space-y-5 overflow-y-auto p-3">
+      <nav aria-label="Main" className="flex-1 space-y-4 overflow-y-auto p-3">
         {NAVIGATION.map(({ title, pages }) => (
           <div key={title}>
             <p className="mb-1.5 px-2.5 text-xs font-medium text-muted">{title}</p>
@@ -50,10 +62,11 @@ export function Sidebar({ onNavigate }: { onNavigate?: () => void }): ReactNode 
                   <Link
                     to={to}
                     onClick={onNavigate}
-                    className="group flex h-9 items-center gap-2.5 rounded-lg px-2.5 font-medium text-ink/80 hover:bg-wash aria-[current]:bg-wash aria-[current]:text-ink"
+                    className="group relative flex h-9 lg:h-8 items-center gap-2.5 rounded-lg px-2.5 font-medium text-ink/80 hover:bg-wash aria-[current]:bg-wash aria-[current]:text-ink"
                   >
                     <Icon className="size-4 text-muted group-aria-[current]:text-accent" />
                     {label}
+                    {to === "/approvals" && <PendingCount />}
                   </Link>
                 </li>
               ))}

@@ -10,9 +10,9 @@ const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
 const relative = new Intl.RelativeTimeFormat("en");
 
 export function timeAgo(seconds: number): string {
-  const elapsed = nowSeconds() - seconds;
-  const unit = UNITS.find(([, size]) => elapsed >= size);
-  return unit ? relative.format(-Math.floor(elapsed / unit[1]), unit[0]) : "just now";
+  const age = nowSeconds() - seconds;
+  const unit = UNITS.find(([, size]) => age >= size);
+  return unit ? relative.format(-Math.floor(age / unit[1]), unit[0]) : "just now";
 }
 
 export function clockTime(seconds: number): string {
@@ -53,4 +53,21 @@ export function shortCount(amount: number): string {
 /** Such as "1 call" and "2 calls". */
 export function counted(amount: number, noun: string): string {
   return `${count(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+}
+
+/** Such as "45 s" and "2 min 5 s". */
+export function elapsed(seconds: number): string {
+  if (seconds < 1) return "under 1 s";
+  const minutes = Math.floor(seconds / 60);
+  if (minutes >= 60) return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  return minutes > 0 ? `${minutes} min ${seconds % 60} s` : `${seconds} s`;
+}
+
+const MOST_LISTED = 5;
+
+/** Such as "a, b and c". A long list ends in how many more there are. */
+export function listed(names: string[]): string {
+  const more = names.length - MOST_LISTED;
+  const shown = more > 1 ? [...names.slice(0, MOST_LISTED), `${count(more)} more`] : names;
+  return new Intl.ListFormat("en-GB").format(shown);
 }

@@ -20,12 +20,15 @@ export function Tabs({ label, panels, open, onOpen }: TabsProps): ReactNode {
       value={onOpen && chosen}
       onValueChange={(index) => onOpen?.(names[Number(index)] ?? "")}
     >
-      <Radix.List aria-label={label} className="mb-3 inline-flex gap-0.5 rounded-lg bg-wash p-0.5">
+      <Radix.List
+        aria-label={label}
+        className="mb-3 inline-flex flex-wrap sm:gap-0.5 rounded-lg bg-wash p-0.5"
+      >
         {entries.map(([title], index) => (
           <Radix.Trigger
             key={title}
             value={String(index)}
-            className="h-7 rounded-md px-3 text-[0.8125rem] font-medium text-muted hover:text-ink aria-selected:bg-raised aria-selected:text-ink aria-selected:shadow-card"
+            className="h-7 rounded-md px-1.75 sm:px-3 text-[0.8125rem] font-medium text-muted hover:text-ink aria-selected:bg-raised aria-selected:text-ink aria-selected:shadow-card"
           >
             {title}
           </Radix.Trigger>

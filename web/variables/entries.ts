@@ -1,4 +1,5 @@
 import type { Agent } from "../../src/api/agents.ts";
+import type { Project } from "../../src/api/projects.ts";
 import type { VariableScope, Variables } from "../../src/api/variables.ts";
 
 export interface VariableEntry {
@@ -14,7 +15,11 @@ function inScope(values: Record<string, string>, scope: VariableScope, scopeLabe
 }
 
 /** One entry for each value, by name. The values of one name run from the widest scope to the narrowest. */
-export function variableEntries({ overrides, agent_overrides }: Variables, agents: Agent[]): VariableEntry[] {
+export function variableEntries(
+  { overrides, agent_overrides }: Variables,
+  agents: Agent[],
+  projects: Project[],
+): VariableEntry[] {
   const { "": global = {}, ...byBackend } = overrides;
   const agentName = (id: string): string => agents.find((agent) => agent.id === id)?.name ?? id;
   return [
@@ -22,6 +27,7 @@ export function variableEntries({ overrides, agent_overrides }: Variables, agent
     ...Object.entries(byBackend).flatMap(([backend, values]) =>
       inScope(values, { backend }, `Backend ${backend}`),
     ),
+    ...projects.flatMap(({ id, name, variables }) => inScope(variables, { project: id }, `Project ${name}`)),
     ...Object.entries(agent_overrides).flatMap(([agent, values]) =>
       inScope(values, { agent }, `Agent ${agentName(agent)}`),
     ),

@@ -1,7 +1,6 @@
 import { useMutation } from "@tanstack/react-query";
 import { Braces, Pencil } from "lucide-react";
-import { Switch } from "radix-ui";
-import { type ReactNode, useId, useState } from "react";
+import { type ReactNode, useState } from "react";
 import { refresh } from "../api/cache.ts";
 import { api } from "../api/client.ts";
 import { Badge } from "../ui/badge.tsx";
@@ -9,6 +8,7 @@ import { IconButton } from "../ui/button.tsx";
 import { RemoveButton } from "../ui/item-actions.tsx";
 import { Item } from "../ui/item-list.tsx";
 import { ErrorNotice } from "../ui/notice.tsx";
+import { Switch } from "../ui/switch.tsx";
 import type { VariableEntry } from "./entries.ts";
 import { VariableDialog } from "./variable-dialog.tsx";
 
@@ -20,9 +20,8 @@ interface VariableItemProps {
 
 export function VariableItem({ entry, shared }: VariableItemProps): ReactNode {
   const [editing, setEditing] = useState<boolean>(false);
-  const switchId = useId();
   const { name, scope, scopeLabel } = entry;
-  const global = !scope.agent && !scope.backend;
+  const global = !scope.agent && !scope.backend && !scope.project;
   const subject = global ? name : `${name} (${scopeLabel})`;
 
   const sharing = useMutation({
@@ -46,18 +45,13 @@ export function VariableItem({ entry, shared }: VariableItemProps): ReactNode {
       actions={
         <>
           {global && shared !== undefined && (
-            <label htmlFor={switchId} className="mr-2 flex items-center gap-2 text-[0.8125rem] text-muted">
+            <Switch
+              aria-label={`Share ${name} with every member`}
+              checked={sharing.isPending ? sharing.variables : shared}
+              onCheckedChange={(wanted) => sharing.mutate(wanted)}
+            >
               Share
-              <Switch.Root
-                id={switchId}
-                aria-label={`Share ${name} with every member`}
-                checked={sharing.isPending ? sharing.variables : shared}
-                onCheckedChange={(wanted) => sharing.mutate(wanted)}
-                className="h-5 w-9 rounded-full bg-line-strong p-0.5 aria-checked:bg-accent"
-              >
-                <Switch.Thumb className="block size-4 rounded-full bg-raised shadow-card data-[state=checked]:translate-x-4 motion-safe:transition-transform" />
-              </Switch.Root>
-            </label>
+            </Switch>
           )}
           <IconButton label={`Replace ${subject}`} icon={Pencil} onClick={() => setEditing(true)} />
           <RemoveButton

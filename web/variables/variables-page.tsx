@@ -2,7 +2,7 @@ import { useQuery } from "@tanstack/react-query";
 import { Braces, Plus } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { Variables } from "../../src/api/variables.ts";
-import { agentsQuery, setupQuery, useAccount, variablesQuery } from "../api/queries.ts";
+import { agentsQuery, projectsQuery, setupQuery, useAccount, variablesQuery } from "../api/queries.ts";
 import { ModelDialog } from "../setup/model-dialog.tsx";
 import { modelSummary } from "../setup/model-summary.ts";
 import { Button } from "../ui/button.tsx";
@@ -16,7 +16,11 @@ import { VariableItem } from "./variable-item.tsx";
 
 function VariableList({ variables }: { variables: Variables }): ReactNode {
   const owner = useAccount().user.role === "owner";
-  const entries = variableEntries(variables, useQuery(agentsQuery).data ?? []);
+  const entries = variableEntries(
+    variables,
+    useQuery(agentsQuery).data ?? [],
+    useQuery(projectsQuery).data ?? [],
+  );
   if (entries.length === 0) {
     return (
       <EmptyState icon={Braces} title="No variables yet">
@@ -52,7 +56,7 @@ export function VariablesPage(): ReactNode {
   return (
     <Page
       title="Variables"
-      description="Encrypted settings, such as your provider's key: global, for one backend, or for one agent."
+      description="Encrypted settings, such as your provider's key: global, or for one backend, project or agent."
       actions={
         <>
           <Button onClick={() => setDialog("model")}>Set a model</Button>

@@ -1,0 +1,58 @@
+import { Link } from "@tanstack/react-router";
+import type { ReactNode } from "react";
+import type { Schedule } from "../../src/api/schedules.ts";
+import { AgentLink } from "../agents/agent-link.tsx";
+import { NamedAgent } from "../agents/named-agent.tsx";
+import { Badge, type Tone } from "../ui/badge.tsx";
+import { dateAndTime } from "../ui/format.ts";
+import { Notice, ServerMessage } from "../ui/notice.tsx";
+
+const STATUSES: Record<Schedule["status"], { label: string; tone: Tone }> = {
+  active: { label: "Active", tone: "good" },
+  paused: { label: "Paused", tone: "neutral" },
+  finished: { label: "Finished", tone: "neutral" },
+};
+
+export function ScheduleBadge({ schedule }: { schedule: Schedule }): ReactNode {
+  const { label, tone } = STATUSES[schedule.status];
+  return <Badge tone={schedule.paused_reason ? "danger" : tone}>{label}</Badge>;
+}
+
+export function ScheduleLink({ schedule: { id, name } }: { schedule: Schedule }): ReactNode {
+  return (
+    <Link to="/schedules/$id" params={{ id }} className="quiet-link">
+      {name}
+    </Link>
+  );
+}
+
+export function scheduleFacts(schedule: Schedule): Record<string, ReactNode> {
+  const { agent_id, agent, spawn, next_run_at, failures, created_by_agent_id } = schedule;
+  return {
+    [spawn ? "A fresh copy of" : "Agent"]: <AgentLink id={agent_id} name={agent} />,
+    "Next run": next_run_at && dateAndTime(next_run_at, { weekday: "short", timeZoneName: "short" }),
+    "Failures in a row": failures,
+    "Created by": created_by_agent_id && <NamedAgent id={created_by_agent_id} />,
+  };
+}
+
+/** Renders nothing unless failures paused the schedule. */
+export function FailuresNotice({ schedule, linked }: { schedule: Schedule; linked?: boolean }): ReactNode {
+  const { id, name, paused_reason } = schedule;
+  if (!paused_reason) return null;
+  return (
+    <Notice
+      tone="danger"
+      title={`Failures paused ${name}`}
+      action={
+        linked && (
+          <Link to="/schedules/$id" params={{ id }} className="link">
+            See its runs
+          </Link>
+        )
+      }
+    >
+      <ServerMessage text={paused_reason} />
+    </Notice>
+  );
+}
