@@ -11,6 +11,7 @@ const MOST_DEPTH = 300;
 const UNSEEN = ["title", "script", "style", "template", "svg", "select", "[hidden]"];
 const MENUS = ["nav", "footer", "[role=navigation]", "[role=contentinfo]"];
 const BLOCKS = ["dt", "dd", "tr", "caption", "figure", "figcaption", "summary", "details", "address"];
+const ONE_BREAK = { leadingLineBreaks: 1, trailingLineBreaks: 1 };
 
 function linkFormat(base: string): FormatCallback {
   return (element, walk, builder) => {
@@ -29,10 +30,12 @@ const heading: FormatCallback = (element, walk, builder) => {
   builder.closeBlock({ trailingLineBreaks: 2 });
 };
 
-const cell: FormatCallback = (element, walk, builder) => {
-  walk(element.children, builder);
-  builder.addInline(" | ");
-};
+function followedBy(separator: string): FormatCallback {
+  return (element, walk, builder) => {
+    walk(element.children, builder);
+    builder.addInline(separator);
+  };
+}
 
 const picture: FormatCallback = ({ attribs }, _walk, builder) => {
   if (attribs?.alt) builder.addInline(`[image: ${attribs.alt}]`);
@@ -45,13 +48,20 @@ function textOf(html: string, base: string, skipped: string[]): string {
   const text = convert(html, {
     wordwrap: false,
     limits: { maxDepth: MOST_DEPTH },
-    formatters: { link: linkFormat(base), heading, cell, picture },
+    formatters: {
+      link: linkFormat(base),
+      heading,
+      picture,
+      cell: followedBy(" | "),
+      spaced: followedBy(" "),
+    },
     selectors: [
       ...formatted("link", ["a"]),
       ...formatted("picture", ["img"]),
       ...formatted("heading", ["h1", "h2", "h3", "h4", "h5", "h6"]),
       ...formatted("cell", ["td", "th"]),
-      ...formatted("block", BLOCKS),
+      ...formatted("spaced", ["button", "label"]),
+      ...formatted("block", BLOCKS).map((each) => ({ ...each, options: ONE_BREAK })),
       ...formatted("skip", [...UNSEEN, ...skipped]),
     ],
   });
