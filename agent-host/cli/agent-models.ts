@@ -10,7 +10,7 @@ import {
   hasBudgetOptions,
   type Limit,
 } from "./budget-options.ts";
-import { commaList, decimal, wholeNumber } from "./input.ts";
+import { commaList, decimal, orEmpty, wholeNumber } from "./input.ts";
 
 export interface ModelOptions {
   model?: string;
@@ -39,10 +39,6 @@ export const MODEL_OPTION_NAMES = {
   "budget.max_requests": "--budget-requests",
   "budget.window": "--budget-window",
 };
-
-function orEmpty(parse: (typed: string) => number): (typed: string) => number | "" {
-  return (typed) => (typed === "" ? typed : parse(typed));
-}
 
 export function withModelOptions(command: Command): Command {
   command

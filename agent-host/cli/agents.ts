@@ -1,6 +1,14 @@
 import type { Command } from "commander";
 import type { Agent, AgentChanges } from "../../src/api/agents.ts";
 import { refusalError } from "../../src/hosts/fit.ts";
+import { addFleetCommands } from "./agent-fleet.ts";
+import {
+  GRANT_OPTION_NAMES,
+  type GrantOptions,
+  grantChanges,
+  grantFields,
+  withGrantOptions,
+} from "./agent-grants.ts";
 import {
   MODEL_OPTION_NAMES,
   type ModelOptions,
@@ -14,10 +22,11 @@ import { commaList, readFileArgument, wholeNumber } from "./input.ts";
 import { type JsonOption, jsonCommand, print, printFields, printTable, show } from "./output.ts";
 import { type PersonaOptions, personaOf, withPersona } from "./persona.ts";
 import { namingOptions } from "./refusals.ts";
+import { templateFields, templateNamed } from "./templates.ts";
 
-const inOptions = namingOptions(MODEL_OPTION_NAMES);
+const inOptions = namingOptions({ ...MODEL_OPTION_NAMES, ...GRANT_OPTION_NAMES });
 
-interface SettingOptions extends JsonOption, ModelOptions {
+interface SettingOptions extends JsonOption, ModelOptions, GrantOptions {
   instructions?: string;
   instructionsFile?: string;
   contextTokens?: number;
@@ -28,7 +37,7 @@ interface SettingOptions extends JsonOption, ModelOptions {
 }
 
 function withSettings(command: Command): Command {
-  return withModelOptions(command)
+  return withGrantOptions(withModelOptions(command))
     .option("--instructions <text>", "what the agent is told before every turn")
     .option("--instructions-file <path>", "the same, from a file")
     .option("--context-tokens <n>", "the model's window", wholeNumber)
@@ -77,6 +86,27 @@ function budgetLine({ budget, budget_is_default }: Agent): string {
   return `Its budget: ${budgetText(budget, budget_is_default)}.`;
 }
 
+async function create(
+  name: string,
+  options: SettingOptions & PersonaOptions & { backend?: string; host?: string; template?: string },
+): Promise<void> {
+  const template = options.template === undefined ? undefined : await templateNamed(options.template);
+  const body = {
+    name,
+    backend: options.backend,
+    host: options.host,
+    template: options.template,
+    ...modelChanges(options),
+    ...(await grantChanges(options, template?.agent)),
+    persona: await personaOf(options),
+    ...(await settingsOf(options)),
+  };
+  show(await api().call("POST /api/agents", { body }).catch(inOptions), options, ({ agent }) => {
+    print(`Created ${agent.name}.\n${budgetLine(agent)}`);
+    if (template) printFields(templateFields(template));
+  });
+}
+
 export function addAgentCommands(program: Command): void {
   const agents = program.command("agents").alias("agent").description("list and manage agents");
   jsonCommand(agents, "list", "list your agents").action(async (options: JsonOption) =>
@@ -87,7 +117,11 @@ export function addAgentCommands(program: Command): void {
       show(await api().call("GET /api/agents/{agent}", { params: { agent: name } }), options, ({ agent }) => {
         printAgents([agent]);
         print("");
-        printFields({ ...modelFields(agent), egress: [agent.egress].flat().join(", ") || "none" });
+        printFields({
+          ...modelFields(agent),
+          egress: [agent.egress].flat().join(", ") || "none",
+          ...grantFields(agent),
+        });
         const refused =
           agent.refusal && refusalError({ refusal: agent.refusal, code: "host_refused" }).message;
         for (const text of [agent.instructions, refused, agent.reason]) if (text) print(`\n${text}`);
@@ -96,31 +130,20 @@ export function addAgentCommands(program: Command): void {
   withPersona(withSettings(jsonCommand(agents, "create <name>", "create an agent")))
     .option("--backend <name>", "its kind (default: builtin)")
     .option("--host <host>", "a host's id or name")
-    .action(
-      async (
-        name: string,
-        options: SettingOptions & PersonaOptions & { backend?: string; host?: string },
-      ) => {
-        const body = {
-          name,
-          backend: options.backend,
-          host: options.host,
-          ...modelChanges(options),
-          persona: await personaOf(options),
-          ...(await settingsOf(options)),
-        };
-        show(await api().call("POST /api/agents", { body }).catch(inOptions), options, ({ agent }) =>
-          print(`Created ${agent.name}.\n${budgetLine(agent)}`),
-        );
-      },
-    );
+    .option("--template <name>", "fills in what you leave out. See `rockpool templates`")
+    .action(create);
   withSettings(jsonCommand(agents, "update <agent>", "change an agent"))
     .option("--name <name>", "a new name")
     .action(async (name: string, options: SettingOptions & { name?: string }) => {
       const client = api();
       const params = { agent: name };
       const { agent: current } = await client.call("GET /api/agents/{agent}", { params });
-      const body = { name: options.name, ...modelChanges(options, current), ...(await settingsOf(options)) };
+      const body = {
+        name: options.name,
+        ...modelChanges(options, current),
+        ...(await grantChanges(options, current)),
+        ...(await settingsOf(options)),
+      };
       show(
         await client.call("PATCH /api/agents/{agent}", { params, body }).catch(inOptions),
         options,
@@ -130,7 +153,7 @@ export function addAgentCommands(program: Command): void {
     });
   agents
     .command("delete <agent>")
-    .description("delete an agent. Its home stays on its host")
+    .description("delete an agent, with those that it spawned and their schedules. Homes stay on the host")
     .option("--purge", "erase its home too, for good")
     .action(async (agent: string, { purge }: { purge?: boolean }) => {
       await api().call("DELETE /api/agents/{agent}", { params: { agent }, query: { purge } });
@@ -144,9 +167,5 @@ export function addAgentCommands(program: Command): void {
         ({ runner }) => print(`${runner.agent} is ${runner.state}.`),
       ),
   );
-  jsonCommand(agents, "stop <agent>", "stop its runner").action(async (model: string, options: JsonOption) =>
-    show(await api().call("DELETE /api/runners/{model}", { params: { model } }), options, ({ stopped }) =>
-      print(stopped ? `Stopped ${model}.` : `${model} was not running.`),
-    ),
-  );
+  addFleetCommands(agents);
 }

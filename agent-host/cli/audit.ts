@@ -23,6 +23,8 @@ function summaryOf({ type, status_code, latency_ms, detail }: AuditEvent): strin
   const parts = [
     type !== "response" && status_code && detail.reason !== `http_${status_code}` && `HTTP ${status_code}`,
     detail.destination,
+    detail.tool && `${detail.tool} ${detail.target ?? ""}`.trim(),
+    type === "schedule_paused" && detail.message,
     type === "budget_alert" && `${detail.scope} at ${detail.percent}%`,
     detail.reason,
     detail.to_model && `to ${detail.to_model}`,
@@ -59,6 +61,9 @@ function printEvent(event: AuditEvent & { content: string | null }): void {
       cache_read_tokens || cache_write_tokens ? `${cache_read_tokens}/${cache_write_tokens}` : null,
     "price from": price_source,
     endpoint,
+    approval: event.detail.approval_id,
+    "answered by": event.detail.answered_by,
+    schedule: event.detail.schedule_id,
     turn: event.turn_id,
     call: event.call_id,
     "charged to": event.user_id,
@@ -87,7 +92,7 @@ async function settings({
 export function addAuditCommands(program: Command): void {
   const audit = program
     .command("audit")
-    .description("list model calls, refusals and alerts")
+    .description("list model calls, tool calls, approvals, refusals and alerts")
     .addHelpText(
       "after",
       "\nFor example: rockpool audit --since 2h --agent builtin --type error --json\nEvery filter: rockpool audit list --help",

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { saveHint } from "./attachments.ts";
 import { api } from "./credentials.ts";
 import { type JsonOption, jsonCommand, localTime, print, printTable, show } from "./output.ts";
 import { noteMore, type PageOptions, paged } from "./paging.ts";
@@ -31,8 +32,12 @@ export function addConversationCommands(program: Command): void {
         await api().call("GET /api/conversations/{id}", { params: { id }, query: { limit, cursor } }),
         { json },
         (answer) => {
-          for (const { role, content, error } of answer.messages)
-            print(`[${role}]\n${content}\n${error ? `(${error.message})\n` : ""}`);
+          for (const { role, content, parts, error } of answer.messages) {
+            const files = (parts ?? []).flatMap((part) =>
+              part.type === "file" ? `${saveHint(part)}\n` : [],
+            );
+            print(`[${role}]\n${content}\n${files.join("")}${error ? `(${error.message})\n` : ""}`);
+          }
           noteMore(answer.next_cursor);
         },
       ),

@@ -9,7 +9,7 @@ const MAX_ATTEMPTS = 10;
 export async function followTurn(
   client: ApiClient,
   id: string,
-  onEvent: (event: TurnEvent) => void,
+  onEvent: (event: TurnEvent) => Promise<void>,
 ): Promise<EndEvent> {
   let after = 0;
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
@@ -19,7 +19,7 @@ export async function followTurn(
         query: { after },
       })) {
         if (event.type === "end") return event;
-        onEvent(event);
+        await onEvent(event);
         after = event.seq;
         attempt = 0;
       }

@@ -1,14 +1,19 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { durationMs } from "../../src/budgets/window.ts";
+import { localTimesIn } from "../../src/schedules/zone.ts";
 import { toSeconds } from "../../src/time.ts";
 
 const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:\d\d)?)?$/;
 
-function dateMs(typed: string): number {
+/** NaN if it is no date. One with no offset is in `timeZone`, or else in this machine's. */
+export function dateMs(typed: string, timeZone?: string): number {
   const [, day, time = "00:00", zone = ""] = DATE_AND_TIME.exec(typed.toUpperCase()) ?? [];
   // `Date` takes the 30th of February for a day in March.
   const exists = day && new Date(day).getUTCDate() === Number(day.slice(-2));
-  return exists ? Date.parse(`${day}T${time}${zone}`) : Number.NaN;
+  const parsed = exists ? Date.parse(`${day}T${time}${zone || (timeZone ? "Z" : "")}`) : Number.NaN;
+  if (zone || !timeZone || Number.isNaN(parsed)) return parsed;
+  const midnight = Date.parse(`${day}T00:00Z`);
+  return localTimesIn(timeZone)(midnight, [parsed - midnight])[0] ?? Number.NaN;
 }
 
 /** Unix seconds, from a span before now or a date. With no zone, a date is in this machine's. */

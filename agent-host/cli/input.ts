@@ -62,6 +62,16 @@ export function commaList(typed: string): string[] {
     .filter(Boolean);
 }
 
+/** For an option that may be given several times. */
+export function repeated(typed: string, earlier: string[] = []): string[] {
+  return [...earlier, typed];
+}
+
+/** For an option that "" unsets. */
+export function orEmpty<Value>(parse: (typed: string) => Value): (typed: string) => Value | "" {
+  return (typed) => (typed === "" ? typed : parse(typed));
+}
+
 /** The one item that has this id or name. */
 export function pick<Item extends { id: string; name: string }>(
   items: Item[],

@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { truncate } from "../../src/text/characters.ts";
 
 const CELL_UNITS = 60;
-/** These are copied into other commands. */
-const UNCUT_COLUMNS = ["id", "model"];
+/** These are copied into other commands, or end a row with what must be read whole. */
+const UNCUT_COLUMNS = ["id", "model", "note", "description"];
 
 /** Text from a model or another user must not drive the terminal. */
 export function forTerminal(text: string): string {
@@ -68,11 +68,18 @@ export function printFields(fields: Record<string, string | number | null | unde
   }
 }
 
-export function localTime(seconds: number | null, { withSeconds = false } = {}): string | null {
+export function localTime(
+  seconds: number | null,
+  { withSeconds = false, timeZone }: { withSeconds?: boolean; timeZone?: string } = {},
+): string | null {
   // Sweden's format is ISO 8601 in local time.
   return seconds === null
     ? null
-    : new Date(seconds * 1000).toLocaleString("sv-SE").slice(0, withSeconds ? 19 : 16);
+    : new Date(seconds * 1000).toLocaleString("sv-SE", { timeZone }).slice(0, withSeconds ? 19 : 16);
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 export interface JsonOption {

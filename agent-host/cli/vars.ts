@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import type { Project } from "../../src/api/projects.ts";
 import type { VariableScope, Variables } from "../../src/api/variables.ts";
 import { api } from "./credentials.ts";
 import { askSecret } from "./input.ts";
@@ -7,12 +8,14 @@ import { type JsonOption, jsonCommand, print, printJson, printTable } from "./ou
 function scoped(command: Command): Command {
   return command
     .option("--backend <name>", "only for your agents of this backend")
-    .option("--agent <agent>", "only for this agent");
+    .option("--agent <agent>", "only for this agent")
+    .option("--project <project>", "only for this project's agents");
 }
 
 function rowsOf(
   { overrides, agent_overrides, admin_shared }: Variables,
   agentNames: Map<string, string>,
+  projects: Project[],
 ): Record<string, string>[] {
   const scopes = [
     ...Object.entries(overrides).map(([backend, values]) => ({
@@ -23,6 +26,7 @@ function rowsOf(
       scope: `agent ${agentNames.get(id) ?? id}`,
       values,
     })),
+    ...projects.map(({ name, variables }) => ({ scope: `project ${name}`, values: variables })),
   ];
   return scopes.flatMap(({ scope, values }) =>
     Object.entries(values).map(([name, value]) => ({
@@ -37,8 +41,11 @@ async function list({ json }: JsonOption): Promise<void> {
   const client = api();
   const variables = await client.call("GET /api/me/env-overrides");
   if (json) return printJson(variables);
-  const { agents } = await client.call("GET /api/agents");
-  const rows = rowsOf(variables, new Map(agents.map(({ id, name }) => [id, name])));
+  const [{ agents }, { projects }] = await Promise.all([
+    client.call("GET /api/agents"),
+    client.call("GET /api/projects"),
+  ]);
+  const rows = rowsOf(variables, new Map(agents.map(({ id, name }) => [id, name])), projects);
   printTable(rows, "No variables. `rockpool onboard` sets those that a model needs.");
 }
 

@@ -1,0 +1,63 @@
+import { type Command, Option } from "commander";
+import { TimeZone } from "../../src/api/fields.ts";
+import type { NewSchedule } from "../../src/api/schedules.ts";
+import { durationMs } from "../../src/budgets/window.ts";
+import { toSeconds } from "../../src/time.ts";
+import { dateMs } from "./history.ts";
+import { readFileArgument } from "./input.ts";
+import type { JsonOption } from "./output.ts";
+import { namingOptions } from "./refusals.ts";
+
+export interface ScheduleOptions extends JsonOption, Partial<Omit<NewSchedule, "run_at">> {
+  messageFile?: string;
+  at?: string;
+}
+
+export const inScheduleOptions = namingOptions({
+  run_at: "--at",
+  timezone: "--timezone",
+  message: "--message",
+  count: "--count",
+  limit: "--limit",
+});
+
+export function withScheduleOptions(command: Command): Command {
+  return command
+    .option("-a, --agent <name>", "an agent's or a backend's name")
+    .option("-m, --message <text>", "what the agent is sent")
+    .addOption(new Option("--message-file <path>", "the same, from a file").conflicts("message"))
+    .option("--cron <expression>", 'five fields, in quotes, such as "0 9 * * 1-5"')
+    .addOption(
+      new Option("--at <time>", "run once, after a span such as 2h or at 2030-01-31T09:00").conflicts("cron"),
+    )
+    .option(
+      "--timezone <zone>",
+      "such as Europe/Berlin. Without it, --cron is in UTC and --at in this machine's",
+    )
+    .option("--spawn", "give each run a fresh copy of the agent")
+    .option("--no-spawn", "send the message to the agent itself");
+}
+
+/** Unix seconds, from a span after now or a date. */
+export function futureMoment(
+  option: string,
+  typed: string | undefined,
+  timezone?: string,
+): number | undefined {
+  if (typed === undefined) return undefined;
+  if (timezone !== undefined && !TimeZone.safeParse(timezone).success)
+    throw new Error(`--timezone must be a time zone such as Europe/Berlin, and "${timezone}" is not.`);
+  const span = durationMs(typed);
+  const time = span === undefined ? dateMs(typed, timezone) : Date.now() + span;
+  if (Number.isNaN(time))
+    throw new Error(`${option} must be a span such as 30m or 2h, or a date such as 2030-01-31T09:00.`);
+  return toSeconds(time);
+}
+
+export async function scheduleFieldsOf({ json: _json, messageFile, at, ...fields }: ScheduleOptions) {
+  return {
+    ...fields,
+    message: messageFile ? (await readFileArgument(messageFile)).trimEnd() : fields.message,
+    run_at: futureMoment("--at", at, fields.timezone),
+  };
+}

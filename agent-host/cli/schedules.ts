@@ -1,0 +1,111 @@
+import type { Command } from "commander";
+import { BUILTIN_BACKEND } from "../../src/backends/definition.ts";
+import { RockpoolError } from "../../src/errors.ts";
+import { idPattern } from "../../src/ids.ts";
+import { api } from "./credentials.ts";
+import { pick, wholeNumber } from "./input.ts";
+import { type JsonOption, jsonCommand, localTime, print, show } from "./output.ts";
+import { noteMore, type PageOptions, paged } from "./paging.ts";
+import {
+  futureMoment,
+  inScheduleOptions,
+  type ScheduleOptions,
+  scheduleFieldsOf,
+  withScheduleOptions,
+} from "./schedule-options.ts";
+import { printChange, printRuns, printSchedule, printSchedules } from "./schedule-text.ts";
+
+async function paramsOf(idOrName: string): Promise<{ id: string }> {
+  if (idPattern("sch").test(idOrName)) return { id: idOrName };
+  return { id: pick((await api().call("GET /api/schedules")).schedules, idOrName, "schedule").id };
+}
+
+async function create(name: string, options: ScheduleOptions): Promise<void> {
+  const { agent = BUILTIN_BACKEND, message, ...fields } = await scheduleFieldsOf(options);
+  if (message === undefined) throw new Error("Say what to send the agent, with --message or --message-file.");
+  if ((fields.cron ?? fields.run_at) === undefined) throw new Error("Say when it runs, with --cron or --at.");
+  const created = api().call("POST /api/schedules", { body: { ...fields, name, agent, message } });
+  show(await created.catch(inScheduleOptions), options, printChange("Created"));
+}
+
+async function update(schedule: string, options: ScheduleOptions): Promise<void> {
+  const [body, params] = [await scheduleFieldsOf(options), await paramsOf(schedule)];
+  const updated = api().call("PATCH /api/schedules/{id}", { params, body });
+  show(await updated.catch(inScheduleOptions), options, printChange("Updated"));
+}
+
+async function runNow(schedule: string, options: JsonOption): Promise<void> {
+  const answer = await api().call("POST /api/schedules/{id}/run", { params: await paramsOf(schedule) });
+  show(answer, options, ({ run }) => {
+    if (!run.error) print(`Started. See its reply with \`rockpool turns show ${run.turn_id}\`.`);
+  });
+  if (answer.run.error) throw RockpoolError.from(answer.run.error);
+}
+
+async function listRuns(schedule: string, { json, ...query }: PageOptions): Promise<void> {
+  const page = api().call("GET /api/schedules/{id}/runs", { params: await paramsOf(schedule), query });
+  show(await page.catch(inScheduleOptions), { json }, ({ runs, next_cursor }) => {
+    printRuns(runs);
+    noteMore(next_cursor);
+  });
+}
+
+async function preview(
+  cron: string,
+  options: JsonOption & { timezone: string; from?: string; count?: number },
+) {
+  const { timezone, count } = options;
+  const query = { cron, timezone, count, from: futureMoment("--from", options.from, timezone) };
+  const answer = await api().call("GET /api/schedules/preview", { query }).catch(inScheduleOptions);
+  show(answer, options, ({ runs, description }) => {
+    print(description);
+    for (const run of runs) print(`  ${localTime(run, { timeZone: timezone })}`);
+  });
+}
+
+export function addScheduleCommands(program: Command): void {
+  const schedules = program.command("schedules").description("message agents at set times");
+  jsonCommand(schedules, "list", "list your schedules")
+    .option("--agent <agent>", "only this agent's")
+    .action(async ({ agent, json }: ScheduleOptions) =>
+      show(await api().call("GET /api/schedules", { query: { agent } }), { json }, printSchedules),
+    );
+  withScheduleOptions(jsonCommand(schedules, "create <name>", "create a schedule")).action(create);
+  jsonCommand(schedules, "show <schedule>", "show a schedule").action(
+    async (name: string, options: JsonOption) =>
+      show(
+        await api().call("GET /api/schedules/{id}", { params: await paramsOf(name) }),
+        options,
+        printSchedule,
+      ),
+  );
+  withScheduleOptions(jsonCommand(schedules, "set <schedule>", "change a schedule"))
+    .alias("update")
+    .option("--name <name>", "a new name")
+    .action(update);
+  for (const [verb, done, description] of [
+    ["pause", "Paused", "pause a schedule"],
+    ["resume", "Resumed", "resume a schedule, from its next slot"],
+  ] as const) {
+    jsonCommand(schedules, `${verb} <schedule>`, description).action(
+      async (name: string, options: JsonOption) => {
+        const params = await paramsOf(name);
+        show(await api().call(`POST /api/schedules/{id}/${verb}`, { params }), options, printChange(done));
+      },
+    );
+  }
+  jsonCommand(schedules, "run <schedule>", "run a schedule now").action(runNow);
+  paged(jsonCommand(schedules, "runs <schedule>", "list its runs, the latest first")).action(listRuns);
+  schedules
+    .command("delete <schedule>")
+    .description("delete a schedule. A run in progress finishes")
+    .action(async (name: string) => {
+      await api().call("DELETE /api/schedules/{id}", { params: await paramsOf(name) });
+      print(`Deleted ${name}.`);
+    });
+  jsonCommand(schedules, "preview <cron>", "say when a cron expression would fire, in its own time zone")
+    .option("--timezone <zone>", "such as Europe/Berlin", "UTC")
+    .option("--from <time>", "a date, or a span from now")
+    .option("--count <n>", "how many times to show", wholeNumber)
+    .action(preview);
+}
