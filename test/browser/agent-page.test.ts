@@ -36,7 +36,7 @@ test("an agent is started, pauses, is changed and is stopped", async () => {
   const id = await addAgent(account);
   const page = await visit("/agents", { as: account });
   const main = page.getByRole("main");
-  await link(page, "scribe").click();
+  await link(page, "Settings of scribe").click();
   await expectText(main).toMatch(/Stopped.*Engine\s+process.*has no isolation/s);
   await button(page, "Start scribe").click();
   await expectText(main).toContain("Paused");
@@ -62,7 +62,7 @@ test("an agent is started, pauses, is changed and is stopped", async () => {
   expect((await account.agent(id)).memory_mb).toBeNull();
 
   await tabTo(page, tab(page, "Settings"));
-  for (const name of ["Files", "Logs", "Network"]) {
+  for (const name of ["Tools", "Files", "Logs", "Network"]) {
     await page.keyboard.press("ArrowRight");
     await expectPath(page).toBe(`/agents/${id}?tab=${name.toLowerCase()}`);
     await expectFocus(tab(page, name));

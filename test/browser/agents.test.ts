@@ -239,6 +239,8 @@ test("a deleted agent's home is kept until it is purged, then or later", async (
   await gone(heading(page, "Kept homes"));
   expect(existsSync(host.homeOf(ids.keeper))).toBe(false);
   await page.goto(`/agents/${ids.keeper}`);
+  await page.getByText("No turn of it is on record").waitFor();
+  await page.goto("/agents/nobody");
   await page.getByText("No such agent").waitFor();
 });
 

@@ -79,8 +79,11 @@ test("a host shows its load against its ceilings, takes labels, and drains", asy
   await expectText(item).toMatch(/Agents\s+1.*512 MB of 2 GB.*1 of 3/s);
 
   await item.getByText("Ceilings").click();
-  host.configure('memory_mb = 2048\nmounts = ["/srv/a", "/srv/b:rw"]');
+  const policy = '[policy]\nautonomy = "supervised"\nlimits = { max_steps = 9 }';
+  host.configure(`memory_mb = 2048\nmounts = ["/srv/a", "/srv/b:rw"]\n${policy}`);
   await expectText(item.locator("pre")).toContain('mounts = ["/srv/a", "/srv/b:rw"]');
+  await expectText(item.locator("pre")).toContain(policy);
+  await expectText(item).toMatch(/Autonomy at most\s+Supervised\s+Steps in a turn\s+9/);
 
   await button(page, "Edit test-host").click();
   await submit(dialog(page), { Labels: "gpu, what?" }, "Save");

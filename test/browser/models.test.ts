@@ -145,7 +145,7 @@ test("an agent's forms set its models, limits and budget, and leave alone what i
   });
 
   await link(page.getByRole("navigation"), "Agents").click();
-  await link(page, "scribe").click();
+  await link(page, "Settings of scribe").click();
   await heading(page, "scribe").waitFor();
   await button(page, "Remove fallback 1").click();
   await field(page, "Allow model calls outside turns").uncheck();

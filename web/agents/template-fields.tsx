@@ -15,7 +15,7 @@ function ScheduleOffer({ schedule }: { schedule: Suggestion }): ReactNode {
     <CheckboxField
       label={`Also create the schedule “${schedule.name}”`}
       name="with_schedule"
-      hint={`${when.replace(/,? \(?UTC\)?$/, "")}, in the time zone above, it is sent “${schedule.message}”`}
+      hint={`${when.replace(" (UTC)", "")}, in the time zone above, it is sent “${schedule.message}”`}
     />
   );
 }

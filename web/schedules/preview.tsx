@@ -32,7 +32,7 @@ export function usePreview(typed: Timing): Preview {
   if (timing.repeat !== "once") return { shown: enabled && !error ? data : undefined, error };
   const runAt = runAtOf(timing);
   return {
-    shown: runAt === null ? undefined : { description: "Once", runs: [runAt], timeZone },
+    shown: runAt === null ? undefined : { description: `Once (${timeZone})`, runs: [runAt], timeZone },
     error: null,
   };
 }

@@ -1,5 +1,6 @@
 import type { Schedule } from "../../src/api/schedules.ts";
-import { nowSeconds } from "../../src/time.ts";
+import { DAY_MS, localTimesIn } from "../../src/schedules/zone.ts";
+import { toSeconds } from "../../src/time.ts";
 
 export const REPEATS = {
   hourly: "Every hour",
@@ -25,8 +26,6 @@ export interface Timing {
   timezone: string;
 }
 
-const DAY_SECONDS = 86_400;
-
 /** Empty for `once`, and while a field is empty. */
 export function cronOf({ repeat, time, weekday, day, cron }: Timing): string {
   if (repeat === "once") return "";
@@ -45,24 +44,20 @@ function wallClock(seconds: number, timeZone: string): string {
   return shown.replace(" ", "T").slice(0, 16);
 }
 
-/** Null while the moment or the zone is not a real one. A time that is skipped or repeated takes the earlier offset. */
+/** Null while the moment or the zone is not a real one. */
 export function runAtOf({ moment, timezone }: Timing): number | null {
-  const asIfUtc = (clock: string): number => Date.parse(`${clock}Z`) / 1000;
-  const wanted = asIfUtc(moment);
+  const clock = Date.parse(`${moment}Z`);
+  const time = clock % DAY_MS;
   try {
-    const candidates = [wanted - DAY_SECONDS, wanted + DAY_SECONDS].map(
-      (near) => wanted - (asIfUtc(wallClock(near, timezone.trim())) - near),
-    );
-    const [earlier = Number.NaN] = candidates;
-    const found = candidates.find((seconds) => wallClock(seconds, timezone.trim()) === moment) ?? earlier;
-    return Number.isNaN(found) ? null : found;
+    const [instant] = localTimesIn(timezone.trim())(clock - time, [time]);
+    return instant === undefined ? null : toSeconds(instant);
   } catch {
     return null;
   }
 }
 
 export function newTiming(timezone: string): Timing {
-  const moment = `${wallClock(nowSeconds() + DAY_SECONDS, timezone).slice(0, 10)}T09:00`;
+  const moment = `${wallClock(toSeconds(Date.now() + DAY_MS), timezone).slice(0, 10)}T09:00`;
   return { repeat: "daily", time: "09:00", weekday: "1", day: "1", cron: "", moment, timezone };
 }
 

@@ -20,6 +20,7 @@ export const FACTS: HostFacts = {
     private_destinations: [],
     memory_mb: 7_168,
     max_runners: 32,
+    policy: {},
   },
 };
 
