@@ -38,6 +38,8 @@ export const LIMITS = {
   pendingApprovalsPerAgent: 20,
   attachmentBytes: 20 * MIB,
   attachmentsPerTurn: 10,
+  sharedFilesPerTurn: 50,
+  attachmentsPerTenant: 20_000,
   attachmentBytesPerTenant: 1024 * MIB,
   pushSubscriptionsPerMember: 10,
 } as const;

@@ -1,11 +1,15 @@
 import { Hono } from "hono";
 import { cors } from "hono/cors";
 import { agentHandlers } from "./api/agents.ts";
+import { approvalHandlers } from "./api/approvals.ts";
+import { attachmentHandlers } from "./api/attachments.ts";
 import { auditHandlers } from "./api/audit.ts";
 import { budgetHandlers } from "./api/budgets.ts";
 import { conversationHandlers } from "./api/conversations.ts";
 import { keyHandlers } from "./api/keys.ts";
+import { projectHandlers } from "./api/projects.ts";
 import { providerHandlers } from "./api/providers.ts";
+import { scheduleHandlers } from "./api/schedules.ts";
 import { serviceHandlers } from "./api/service.ts";
 import { usageHandlers } from "./api/usage.ts";
 import { variableHandlers } from "./api/variables.ts";
@@ -17,6 +21,7 @@ import { pairingHandlers } from "./hosts/pairing.ts";
 import { renderError, unknownRoute } from "./http/errors.ts";
 import { mountRoutes } from "./http/router.ts";
 import { installHandlers } from "./install/handlers.ts";
+import { mcpHandlers, onlyPost } from "./mcp/handlers.ts";
 import { openaiHandlers } from "./openai/handlers.ts";
 import { turnHandlers } from "./turns/handlers.ts";
 
@@ -48,7 +53,13 @@ mountRoutes(app, {
   ...turnHandlers,
   ...openaiHandlers,
   ...gatewayHandlers,
+  ...approvalHandlers,
+  ...attachmentHandlers,
+  ...projectHandlers,
+  ...scheduleHandlers,
+  ...mcpHandlers,
 });
+app.on(["GET", "DELETE"], "/mcp", onlyPost);
 
 app.notFound((c) => renderError(unknownRoute(c), c));
 app.onError(renderError);

@@ -1,10 +1,11 @@
 import type { Context } from "hono";
 import type { Pairing } from "../durable-objects/pairing/pairing.ts";
+import type { TenantBindings } from "../durable-objects/tenant/context.ts";
 import type { Tenant } from "../durable-objects/tenant/tenant.ts";
 import { type Config, readConfig, type Settings } from "../src/config.ts";
 import { connectPostgres, type Postgres } from "../src/db/client.ts";
 
-export interface Env extends Settings {
+export interface Env extends Settings, TenantBindings {
   ASSETS: Fetcher;
   TENANT: DurableObjectNamespace<Tenant>;
   PAIRING: DurableObjectNamespace<Pairing>;

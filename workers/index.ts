@@ -5,6 +5,7 @@ import { app } from "./app.ts";
 import type { Env } from "./env.ts";
 
 export { Pairing } from "../durable-objects/pairing/pairing.ts";
+export { Scheduler } from "../durable-objects/scheduler/scheduler.ts";
 export { Tenant } from "../durable-objects/tenant/tenant.ts";
 
 export default {

@@ -2,19 +2,28 @@ import { type DrizzleSqliteDODatabase, drizzle } from "drizzle-orm/durable-sqlit
 import { Bell } from "../../src/bell.ts";
 import type { Config } from "../../src/config.ts";
 import type { FrameOf } from "../../src/protocol/frames.ts";
+import type { Scheduler } from "../scheduler/scheduler.ts";
 import { profile } from "./schema.ts";
 import type { TurnLog } from "./turns/log.ts";
+
+export interface TenantBindings {
+  SCHEDULER: DurableObjectNamespace<Scheduler>;
+  FILES: R2Bucket;
+}
 
 /** What every module of the Tenant works on. All but `db` and `state` is lost when the object sleeps or restarts. */
 export interface TenantContext {
   state: DurableObjectState;
   db: DrizzleSqliteDODatabase;
   config: Config;
+  bindings: TenantBindings;
   alarmAt: number | null;
   /** Rings when a host connects, or is given an agent. */
   hostBell: Bell;
   /** Rings when a call that waits for its budget should look again. */
   budgetBell: Bell;
+  /** Rings when an approval is settled. */
+  approvalBell: Bell;
   auditClock: number;
   /** By agent: how many were audited in this minute, and how many since were not. */
   interventions: Map<string, { minute: number; recorded: number; unrecorded: number }>;
@@ -28,11 +37,17 @@ export interface TenantContext {
   flushFailures: number;
 }
 
-export function createContext(state: DurableObjectState, config: Config): TenantContext {
+export function createContext(
+  state: DurableObjectState,
+  config: Config,
+  bindings: TenantBindings,
+): TenantContext {
   return {
     state,
     db: drizzle(state.storage, { casing: "snake_case" }),
     config,
+    bindings,
+    approvalBell: new Bell(),
     alarmAt: null,
     hostBell: new Bell(),
     budgetBell: new Bell(),

@@ -4,11 +4,12 @@ import { notFound } from "../../src/errors.ts";
 import { newId } from "../../src/ids.ts";
 import { cancellation } from "../../src/turns/outcomes.ts";
 import { agentForModel } from "./agents/catalogue.ts";
+import { removeAttachmentsOf } from "./attachments.ts";
 import type { TenantContext } from "./context.ts";
 import type { Actor } from "./members.ts";
 import { flushOutbox } from "./outbox/flush.ts";
 import { announce } from "./pages.ts";
-import { conversations, turns } from "./schema.ts";
+import { approvals, conversations, turns } from "./schema.ts";
 import { heldTurnView } from "./turns/operations.ts";
 import { endTurns } from "./turns/settle.ts";
 import { deletePages, openTurns } from "./turns/store.ts";
@@ -93,6 +94,8 @@ export const conversationOperations = {
     );
     for (const turn of tenant.db.delete(turns).where(eq(turns.conversationId, id)).returning().all())
       deletePages(tenant, turn.id);
+    tenant.db.delete(approvals).where(eq(approvals.conversationId, id)).run();
+    removeAttachmentsOf(tenant, id);
   },
 
   announceConversation(tenant: TenantContext, actor: Actor, id: string): void {

@@ -4,8 +4,8 @@ import { notFound } from "../../src/errors.ts";
 import { newId } from "../../src/ids.ts";
 import { toSeconds } from "../../src/time.ts";
 import type { TenantContext } from "./context.ts";
-import type { Actor } from "./members.ts";
-import { announce, closePages } from "./pages.ts";
+import { type Actor, cutOff } from "./members.ts";
+import { announce } from "./pages.ts";
 import { apiKeys } from "./schema.ts";
 
 function keyView(key: typeof apiKeys.$inferSelect): ApiKey {
@@ -48,7 +48,7 @@ export const keyOperations = {
       .returning()
       .get();
     if (!revoked) throw notFound("API key");
-    closePages(tenant, id);
+    cutOff(tenant, id);
     announce(tenant, actor.userId, "keys");
   },
 };

@@ -3,7 +3,7 @@ import type { Role } from "../../src/api/accounts.ts";
 import { RockpoolError } from "../../src/errors.ts";
 import type { TenantContext } from "./context.ts";
 import { closePages } from "./pages.ts";
-import { apiKeys, members, profile, signIns } from "./schema.ts";
+import { type AgentRow, apiKeys, members, profile, pushSubscriptions, signIns } from "./schema.ts";
 
 /** What a caller showed. The Worker has checked its signature; the Tenant checks that it still stands. */
 export type Credential = { kind: "sign_in"; id: string } | { kind: "api_key"; hash: string };
@@ -45,6 +45,17 @@ export function authenticate(tenant: TenantContext, credential: Credential): Act
   );
 }
 
+/** What an agent or its schedule does, it does as its owner, with no more than a member's rights. */
+export function actingFor(agent: AgentRow): Actor {
+  return { userId: agent.ownerId, role: "member", credentialId: agent.id };
+}
+
+/** Nothing more reaches whoever held a sign-in or an API key. */
+export function cutOff(tenant: TenantContext, credentialId: string): void {
+  tenant.db.delete(pushSubscriptions).where(eq(pushSubscriptions.credentialId, credentialId)).run();
+  closePages(tenant, credentialId);
+}
+
 export function isAdmin({ role }: Actor): boolean {
   return role === "owner" || role === "admin";
 }
@@ -75,7 +86,7 @@ export const memberSystemOperations = {
 
   removeSignIn(tenant: TenantContext, id: string): void {
     tenant.db.delete(signIns).where(eq(signIns.id, id)).run();
-    closePages(tenant, id);
+    cutOff(tenant, id);
   },
 
   ping: (): true => true,

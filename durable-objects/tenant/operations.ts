@@ -1,7 +1,10 @@
 import { backendOperations } from "./agents/backend-operations.ts";
+import { fleetOperations } from "./agents/fleet-operations.ts";
 import { homeOperations } from "./agents/home-operations.ts";
 import { agentOperations } from "./agents/operations.ts";
 import { runnerOperations } from "./agents/runner-operations.ts";
+import { approvalOperations } from "./approvals/operations.ts";
+import { attachmentOperations, attachmentSystemOperations } from "./attachments.ts";
 import { auditOperations } from "./audit/operations.ts";
 import { budgetOperations } from "./budgets/operations.ts";
 import type { TenantContext } from "./context.ts";
@@ -11,10 +14,16 @@ import { renewModelCall, settleModelCall } from "./gateway/settle.ts";
 import { hostOperations, hostSystemOperations } from "./hosts/operations.ts";
 import { keyOperations } from "./keys.ts";
 import { type Actor, memberOperations, memberSystemOperations } from "./members.ts";
+import { capabilityOperations } from "./policy/capabilities.ts";
 import { priceOperations } from "./prices.ts";
+import { projectOperations } from "./projects/operations.ts";
 import { providerOperations } from "./providers/operations.ts";
+import { pushOperations } from "./push/operations.ts";
+import { scheduleOperations } from "./schedules/operations.ts";
+import { scheduleSystemOperations } from "./schedules/runs.ts";
 import { settingOperations } from "./settings.ts";
 import { setupOperations } from "./setup.ts";
+import { toolOperations, toolSystemOperations } from "./tools/call.ts";
 import { turnOperations } from "./turns/operations.ts";
 import { variableOperations } from "./variables/operations.ts";
 
@@ -36,12 +45,23 @@ export const MEMBER_OPERATIONS = {
   ...runnerOperations,
   ...conversationOperations,
   ...turnOperations,
+  ...fleetOperations,
+  ...projectOperations,
+  ...capabilityOperations,
+  ...approvalOperations,
+  ...toolOperations,
+  ...scheduleOperations,
+  ...attachmentOperations,
+  ...pushOperations,
 } satisfies Record<string, (tenant: TenantContext, actor: Actor, input: never) => unknown>;
 
-/** What the Worker asks on its own authority. Each is safe to repeat. */
+/** What the Worker or the Scheduler asks on its own authority. Each is safe to repeat. */
 export const SYSTEM_OPERATIONS = {
   ...memberSystemOperations,
   ...hostSystemOperations,
+  ...toolSystemOperations,
+  ...attachmentSystemOperations,
+  ...scheduleSystemOperations,
   openModelCall,
   renewModelCall,
   settleModelCall,

@@ -9,22 +9,27 @@ import {
   text,
   uniqueIndex,
 } from "drizzle-orm/sqlite-core";
+import type * as z from "zod";
 import type { Egress } from "../../src/agents/egress.ts";
 import type { Role } from "../../src/api/accounts.ts";
-import type { Models } from "../../src/api/agents.ts";
+import type { Agent, McpServer, Models } from "../../src/api/agents.ts";
+import type { Question } from "../../src/api/approvals.ts";
 import { AUDIT_DAYS, type Budget } from "../../src/api/budgets.ts";
 import type { HostFacts } from "../../src/api/hosts.ts";
 import type { Rates } from "../../src/api/prices.ts";
+import type { NewSubscription, PushTopic } from "../../src/api/push.ts";
 import type { RunnerState } from "../../src/api/runners.ts";
-import type { TurnStatus } from "../../src/api/turns.ts";
+import type { Turn, TurnStatus } from "../../src/api/turns.ts";
 import type { BackendDefinition } from "../../src/backends/definition.ts";
 import type { auditEvents, modelCalls } from "../../src/db/schema.ts";
 import type { ErrorDetail } from "../../src/errors.ts";
 import type { Endpoint } from "../../src/gateway/endpoints.ts";
 import type { Refusal } from "../../src/hosts/ceilings.ts";
+import type { AgentPolicy, Autonomy, Grant, Policy } from "../../src/policy/policy.ts";
 import type { Pricing } from "../../src/prices/pricing.ts";
 import { fromStorable, toStorable } from "../../src/text/storable.ts";
-import type { FinishReason } from "../../src/turns/events.ts";
+import type { ApprovalEvent, Attachment, FinishReason } from "../../src/turns/events.ts";
+import type { Errand } from "./errands/queue.ts";
 
 /** Text from a user or a runner, which may hold NUL or a lone surrogate. */
 const anyText = customType<{ data: string; driverData: string }>({
@@ -46,6 +51,9 @@ export const profile = sqliteTable("profile", {
   spendingStopped: integer(flag).notNull().default(false),
   keepPrompts: integer(flag).notNull().default(false),
   auditDays: integer().notNull().default(AUDIT_DAYS),
+  policy: text(json).$type<Policy>().notNull().default({}),
+  /** The VAPID key pair, sealed. */
+  pushKey: text(),
 });
 
 export const members = sqliteTable("members", {
@@ -119,6 +127,15 @@ export const agents = sqliteTable(
     maxTokens: integer(),
     budget: text(json).$type<Budget | "default">(),
     callsOutsideTurns: integer(flag).notNull(),
+    autonomy: text().$type<Autonomy>().notNull(),
+    policy: text(json).$type<AgentPolicy>().notNull(),
+    secrets: text(json).$type<string[]>().notNull(),
+    mcpServers: text(json).$type<McpServer[]>().notNull(),
+    projectId: text(),
+    parentId: text(),
+    spawnedBy: text().$type<NonNullable<Agent["spawned_by"]>>(),
+    /** What tightened the turn that spawned it, and so tightens it for good. */
+    inherited: text(json).$type<Grant>().notNull().default([]),
     contextTokens: integer(),
     idleSeconds: integer(),
     egress: text(json).$type<Egress>().notNull(),
@@ -130,8 +147,31 @@ export const agents = sqliteTable(
     createdAt: integer().notNull(),
     updatedAt: integer().notNull(),
   },
-  (table) => [uniqueIndex("agents_by_name").on(table.ownerId, table.name)],
+  (table) => [
+    uniqueIndex("agents_by_name").on(table.ownerId, table.name),
+    index("agents_by_parent").on(table.parentId),
+  ],
 );
+
+export const deletedAgents = sqliteTable("deleted_agents", {
+  id: text().primaryKey(),
+  ownerId: text().notNull(),
+  name: text().notNull(),
+  backend: text().notNull(),
+  parentId: text(),
+  createdAt: integer().notNull(),
+  deletedAt: integer().notNull(),
+});
+
+export const projects = sqliteTable("projects", {
+  id: text().primaryKey(),
+  ownerId: text().notNull(),
+  name: text().notNull(),
+  purpose: anyText().notNull(),
+  secrets: text(json).$type<string[]>().notNull(),
+  createdAt: integer().notNull(),
+  updatedAt: integer().notNull(),
+});
 
 export const seedFiles = sqliteTable(
   "seed_files",
@@ -191,7 +231,22 @@ export const turns = sqliteTable(
     userId: text().notNull(),
     agentId: text().notNull(),
     hostId: text().notNull(),
+    agentName: text().notNull(),
     model: text().notNull(),
+    source: text().$type<Turn["source"]>().notNull(),
+    /** The start of its message, for listings. */
+    prompt: anyText(),
+    attachments: text(json).$type<Attachment[]>().notNull(),
+    /** What tightens it beyond its agent's grant. */
+    layers: text(json).$type<Grant>().notNull(),
+    /** The turn before it in its session should end at its next step. */
+    steers: integer(flag).notNull(),
+    /** The agents that wait for it through `ask_agent`, the nearest last. */
+    askers: text(json).$type<string[]>().notNull(),
+    askedByTurnId: text(),
+    schedule: text(json).$type<{ id: string; name: string; runId: string; spawn: boolean }>(),
+    /** Until then it waits for a host that is away. */
+    waitsUntil: integer(),
     session: text(),
     exchange: text().notNull(),
     conversationId: text(),
@@ -212,6 +267,8 @@ export const turns = sqliteTable(
     error: text(json).$type<ErrorDetail>(),
     tokensIn: integer().notNull().default(0),
     tokensOut: integer().notNull().default(0),
+    /** With what it delegated. Null once a call's price is unknown. */
+    costNanos: integer().default(0),
     createdAt: integer().notNull(),
     finishedAt: integer(),
     /** Its input and events have been dropped, and only Postgres has them. */
@@ -236,6 +293,78 @@ export const turnPages = sqliteTable(
   (table) => [primaryKey({ columns: [table.turnId, table.kind, table.mark] })],
 );
 
+export const approvals = sqliteTable(
+  "approvals",
+  {
+    number: integer().primaryKey({ autoIncrement: true }),
+    id: text().notNull().unique(),
+    userId: text().notNull(),
+    /** For a member's own MCP client, these are its API key's. */
+    agentId: text().notNull(),
+    agentName: text().notNull(),
+    turnId: text(),
+    conversationId: text(),
+    status: text().$type<ApprovalEvent["status"]>().notNull(),
+    tool: text().notNull(),
+    toolCallId: anyText(),
+    arguments: anyText().notNull(),
+    reasons: text(json).$type<string[]>().notNull(),
+    always: text(json).$type<string[]>().notNull(),
+    question: text(json).$type<z.infer<typeof Question>>(),
+    answer: anyText(),
+    answeredBy: text(),
+    createdAt: integer().notNull(),
+    expiresAt: integer().notNull(),
+    answeredAt: integer(),
+  },
+  (table) => [index("approvals_by_status").on(table.status), index("approvals_by_turn").on(table.turnId)],
+);
+
+/** The platform tools' calls that were let through, so that a repeat of one acts no further. */
+export const toolCalls = sqliteTable(
+  "tool_calls",
+  { id: text().primaryKey(), turnId: text(), output: anyText(), createdAt: integer().notNull() },
+  (table) => [index("tool_calls_by_turn").on(table.turnId), index("tool_calls_by_age").on(table.createdAt)],
+);
+
+/** Their bytes are in R2. */
+export const attachments = sqliteTable(
+  "attachments",
+  {
+    id: text().primaryKey(),
+    userId: text().notNull(),
+    conversationId: text(),
+    /** The turn whose agent shared it. */
+    turnId: text(),
+    name: text().notNull(),
+    size: integer().notNull(),
+    mediaType: text().notNull(),
+    createdAt: integer().notNull(),
+  },
+  (table) => [index("attachments_by_conversation").on(table.conversationId, table.createdAt)],
+);
+
+export const pushSubscriptions = sqliteTable("push_subscriptions", {
+  id: text().primaryKey(),
+  userId: text().notNull(),
+  /** The sign-in or API key that made it, and that it ends with. */
+  credentialId: text().notNull(),
+  name: text().notNull(),
+  endpoint: text().notNull(),
+  keys: text(json).$type<NewSubscription["keys"]>().notNull(),
+  topics: text(json).$type<PushTopic[]>().notNull(),
+  /** The deployment's, by which the push service knows the sender. */
+  origin: text().notNull(),
+  createdAt: integer().notNull(),
+});
+
+export const errands = sqliteTable("errands", {
+  number: integer().primaryKey({ autoIncrement: true }),
+  errand: text(json).$type<Errand>().notNull(),
+  attempts: integer().notNull().default(0),
+  dueAt: integer().notNull(),
+});
+
 export const prices = sqliteTable("prices", {
   model: text().primaryKey(),
   rates: text(json).$type<Rates>().notNull(),
@@ -254,6 +383,8 @@ export const reservations = sqliteTable("reservations", {
   agentName: text().notNull(),
   userId: text().notNull(),
   turnId: text(),
+  /** Every agent whose budget it spends, its own first. */
+  payers: text(json).$type<string[]>().notNull(),
   isOutsideTurn: integer(flag).notNull(),
   endpoint: text().$type<Endpoint>().notNull(),
   model: text().notNull(),
@@ -328,5 +459,7 @@ export const outbox = sqliteTable("outbox", {
 
 export type HostRow = typeof hosts.$inferSelect;
 export type AgentRow = typeof agents.$inferSelect;
+export type ProjectRow = typeof projects.$inferSelect;
+export type ApprovalRow = typeof approvals.$inferSelect;
 export type TurnRow = typeof turns.$inferSelect;
 export type ReservationRow = typeof reservations.$inferSelect;

@@ -7,10 +7,11 @@ import { enqueue } from "./outbox/queue.ts";
 import { announce, EVERYONE } from "./pages.ts";
 import { profile } from "./schema.ts";
 import { endTurns } from "./turns/settle.ts";
+import { refreshSetups } from "./turns/setup.ts";
 
 function getSettings(tenant: TenantContext): TenantSettings {
-  const { spendingStopped, keepPrompts, auditDays } = profileOf(tenant);
-  return { spending_stopped: spendingStopped, keep_prompts: keepPrompts, audit_days: auditDays };
+  const { spendingStopped, keepPrompts, auditDays, policy } = profileOf(tenant);
+  return { spending_stopped: spendingStopped, keep_prompts: keepPrompts, audit_days: auditDays, policy };
 }
 
 export const settingOperations = {
@@ -26,6 +27,7 @@ export const settingOperations = {
         spendingStopped: after.spending_stopped,
         keepPrompts: after.keep_prompts,
         auditDays: after.audit_days,
+        policy: after.policy,
       })
       .run();
     if (after.spending_stopped) {
@@ -37,6 +39,10 @@ export const settingOperations = {
     if (before.keep_prompts && !after.keep_prompts)
       enqueue(tenant, { kind: "erase_content", before: Date.now() });
     if (after.audit_days < before.audit_days) enqueue(tenant, { kind: "retention" });
+    if (changes.policy) {
+      refreshSetups(tenant);
+      announce(tenant, EVERYONE, "agents");
+    }
     announce(tenant, EVERYONE, "budgets");
     return after;
   },

@@ -6,8 +6,10 @@ import { logFailure } from "../../src/log.ts";
 import { PING, PONG } from "../../src/protocol/heartbeat.ts";
 import { capture, type Result } from "../../src/result.ts";
 import { wakeBy } from "./alarm.ts";
+import { expireApprovals } from "./approvals/store.ts";
 import { pruneSpending } from "./budgets/spending.ts";
-import { createContext, type TenantContext } from "./context.ts";
+import { createContext, type TenantBindings, type TenantContext } from "./context.ts";
+import { runErrands } from "./errands/run.ts";
 import { sweepReservations } from "./gateway/settle.ts";
 import { acceptHost } from "./hosts/handshake.ts";
 import { hostSocketClosed, receiveFromHost } from "./hosts/link.ts";
@@ -31,12 +33,12 @@ export type SocketPeer = { hostId: string } | { credential: Credential };
 const ALARM_RETRY_MS = 10_000;
 
 /** One per tenant. It only routes: each concern is a module beside this file. */
-export class Tenant extends DurableObject<Settings> {
+export class Tenant extends DurableObject<Settings & TenantBindings> {
   readonly #tenant: TenantContext;
 
-  constructor(state: DurableObjectState, settings: Settings) {
+  constructor(state: DurableObjectState, settings: Settings & TenantBindings) {
     super(state, settings);
-    this.#tenant = createContext(state, readConfig(settings));
+    this.#tenant = createContext(state, readConfig(settings), settings);
     state.setWebSocketAutoResponse(new WebSocketRequestResponsePair(PING, PONG));
     void state.blockConcurrencyWhile(async () => {
       await migrate(this.#tenant.db, migrations);
@@ -84,7 +86,8 @@ export class Tenant extends DurableObject<Settings> {
     try {
       sweepTurns(this.#tenant);
       sweepReservations(this.#tenant);
-      await flushOutbox(this.#tenant);
+      expireApprovals(this.#tenant);
+      await Promise.all([flushOutbox(this.#tenant), runErrands(this.#tenant)]);
       pruneTurns(this.#tenant);
       pruneSpending(this.#tenant);
     } catch (error) {

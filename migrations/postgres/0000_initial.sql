@@ -104,6 +104,11 @@ CREATE TABLE "turns" (
 	"error" text,
 	"tokens_in" bigint NOT NULL,
 	"tokens_out" bigint NOT NULL,
+	"cost_nanos" bigint,
+	"agent_name" text NOT NULL,
+	"source" text NOT NULL,
+	"asked_by_turn_id" text,
+	"prompt" text,
 	"events" text NOT NULL,
 	"created_at" bigint NOT NULL,
 	"finished_at" bigint NOT NULL
@@ -134,4 +139,6 @@ CREATE INDEX "conversations_by_recency" ON "conversations" USING btree ("tenant_
 CREATE UNIQUE INDEX "messages_conversation_id_position_index" ON "messages" USING btree ("conversation_id","position");--> statement-breakpoint
 CREATE INDEX "model_calls_tenant_id_created_at_index" ON "model_calls" USING btree ("tenant_id","created_at");--> statement-breakpoint
 CREATE INDEX "sign_ins_user_id_index" ON "sign_ins" USING btree ("user_id");--> statement-breakpoint
-CREATE INDEX "turns_conversation_id_index" ON "turns" USING btree ("conversation_id");
+CREATE INDEX "turns_conversation_id_index" ON "turns" USING btree ("conversation_id");--> statement-breakpoint
+CREATE INDEX "turns_tenant_id_user_id_created_at_index" ON "turns" USING btree ("tenant_id","user_id","created_at");--> statement-breakpoint
+CREATE INDEX "turns_agent_id_created_at_index" ON "turns" USING btree ("agent_id","created_at");

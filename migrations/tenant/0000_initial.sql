@@ -10,6 +10,14 @@ CREATE TABLE `agents` (
 	`max_tokens` integer,
 	`budget` text,
 	`calls_outside_turns` integer NOT NULL,
+	`autonomy` text NOT NULL,
+	`policy` text NOT NULL,
+	`secrets` text NOT NULL,
+	`mcp_servers` text NOT NULL,
+	`project_id` text,
+	`parent_id` text,
+	`spawned_by` text,
+	`inherited` text DEFAULT '[]' NOT NULL,
 	`context_tokens` integer,
 	`idle_seconds` integer,
 	`egress` text NOT NULL,
@@ -22,6 +30,7 @@ CREATE TABLE `agents` (
 );
 --> statement-breakpoint
 CREATE UNIQUE INDEX `agents_by_name` ON `agents` (`owner_id`,`name`);--> statement-breakpoint
+CREATE INDEX `agents_by_parent` ON `agents` (`parent_id`);--> statement-breakpoint
 CREATE TABLE `api_keys` (
 	`id` text PRIMARY KEY NOT NULL,
 	`user_id` text NOT NULL,
@@ -33,6 +42,43 @@ CREATE TABLE `api_keys` (
 );
 --> statement-breakpoint
 CREATE UNIQUE INDEX `api_keys_hash_unique` ON `api_keys` (`hash`);--> statement-breakpoint
+CREATE TABLE `approvals` (
+	`number` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
+	`id` text NOT NULL,
+	`user_id` text NOT NULL,
+	`agent_id` text NOT NULL,
+	`agent_name` text NOT NULL,
+	`turn_id` text,
+	`conversation_id` text,
+	`status` text NOT NULL,
+	`tool` text NOT NULL,
+	`tool_call_id` text,
+	`arguments` text NOT NULL,
+	`reasons` text NOT NULL,
+	`always` text NOT NULL,
+	`question` text,
+	`answer` text,
+	`answered_by` text,
+	`created_at` integer NOT NULL,
+	`expires_at` integer NOT NULL,
+	`answered_at` integer
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `approvals_id_unique` ON `approvals` (`id`);--> statement-breakpoint
+CREATE INDEX `approvals_by_status` ON `approvals` (`status`);--> statement-breakpoint
+CREATE INDEX `approvals_by_turn` ON `approvals` (`turn_id`);--> statement-breakpoint
+CREATE TABLE `attachments` (
+	`id` text PRIMARY KEY NOT NULL,
+	`user_id` text NOT NULL,
+	`conversation_id` text,
+	`turn_id` text,
+	`name` text NOT NULL,
+	`size` integer NOT NULL,
+	`media_type` text NOT NULL,
+	`created_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `attachments_by_conversation` ON `attachments` (`conversation_id`,`created_at`);--> statement-breakpoint
 CREATE TABLE `backends` (
 	`name` text PRIMARY KEY NOT NULL,
 	`definition` text NOT NULL
@@ -60,6 +106,23 @@ CREATE TABLE `cool_downs` (
 	`key` text PRIMARY KEY NOT NULL,
 	`until` integer NOT NULL,
 	`is_asked` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `deleted_agents` (
+	`id` text PRIMARY KEY NOT NULL,
+	`owner_id` text NOT NULL,
+	`name` text NOT NULL,
+	`backend` text NOT NULL,
+	`parent_id` text,
+	`created_at` integer NOT NULL,
+	`deleted_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `errands` (
+	`number` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
+	`errand` text NOT NULL,
+	`attempts` integer DEFAULT 0 NOT NULL,
+	`due_at` integer NOT NULL
 );
 --> statement-breakpoint
 CREATE TABLE `hosts` (
@@ -110,7 +173,31 @@ CREATE TABLE `profile` (
 	`budget` text,
 	`spending_stopped` integer DEFAULT false NOT NULL,
 	`keep_prompts` integer DEFAULT false NOT NULL,
-	`audit_days` integer DEFAULT 90 NOT NULL
+	`audit_days` integer DEFAULT 90 NOT NULL,
+	`policy` text DEFAULT '{}' NOT NULL,
+	`push_key` text
+);
+--> statement-breakpoint
+CREATE TABLE `projects` (
+	`id` text PRIMARY KEY NOT NULL,
+	`owner_id` text NOT NULL,
+	`name` text NOT NULL,
+	`purpose` text NOT NULL,
+	`secrets` text NOT NULL,
+	`created_at` integer NOT NULL,
+	`updated_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `push_subscriptions` (
+	`id` text PRIMARY KEY NOT NULL,
+	`user_id` text NOT NULL,
+	`credential_id` text NOT NULL,
+	`name` text NOT NULL,
+	`endpoint` text NOT NULL,
+	`keys` text NOT NULL,
+	`topics` text NOT NULL,
+	`origin` text NOT NULL,
+	`created_at` integer NOT NULL
 );
 --> statement-breakpoint
 CREATE TABLE `reservations` (
@@ -119,6 +206,7 @@ CREATE TABLE `reservations` (
 	`agent_name` text NOT NULL,
 	`user_id` text NOT NULL,
 	`turn_id` text,
+	`payers` text NOT NULL,
 	`is_outside_turn` integer NOT NULL,
 	`endpoint` text NOT NULL,
 	`model` text NOT NULL,
@@ -176,6 +264,15 @@ CREATE TABLE `spending` (
 	PRIMARY KEY(`is_fine`, `start`, `agent_id`, `user_id`)
 );
 --> statement-breakpoint
+CREATE TABLE `tool_calls` (
+	`id` text PRIMARY KEY NOT NULL,
+	`turn_id` text,
+	`output` text,
+	`created_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `tool_calls_by_turn` ON `tool_calls` (`turn_id`);--> statement-breakpoint
+CREATE INDEX `tool_calls_by_age` ON `tool_calls` (`created_at`);--> statement-breakpoint
 CREATE TABLE `turn_pages` (
 	`turn_id` text NOT NULL,
 	`kind` text NOT NULL,
@@ -190,7 +287,17 @@ CREATE TABLE `turns` (
 	`user_id` text NOT NULL,
 	`agent_id` text NOT NULL,
 	`host_id` text NOT NULL,
+	`agent_name` text NOT NULL,
 	`model` text NOT NULL,
+	`source` text NOT NULL,
+	`prompt` text,
+	`attachments` text NOT NULL,
+	`layers` text NOT NULL,
+	`steers` integer NOT NULL,
+	`askers` text NOT NULL,
+	`asked_by_turn_id` text,
+	`schedule` text,
+	`waits_until` integer,
 	`session` text,
 	`exchange` text NOT NULL,
 	`conversation_id` text,
@@ -206,6 +313,7 @@ CREATE TABLE `turns` (
 	`error` text,
 	`tokens_in` integer DEFAULT 0 NOT NULL,
 	`tokens_out` integer DEFAULT 0 NOT NULL,
+	`cost_nanos` integer DEFAULT 0,
 	`created_at` integer NOT NULL,
 	`finished_at` integer,
 	`archived` integer DEFAULT false NOT NULL

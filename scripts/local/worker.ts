@@ -17,6 +17,7 @@ const WranglerConfig = z.object({
     not_found_handling: z.literal("single-page-application"),
     run_worker_first: z.array(z.string()),
   }),
+  r2_buckets: z.array(z.object({ binding: z.string(), bucket_name: z.string() })),
   durable_objects: z.object({ bindings: z.array(z.object({ name: z.string(), class_name: z.string() })) }),
 });
 
@@ -64,6 +65,9 @@ export function miniflareOptions({
         name,
         { className: class_name, useSQLite: true },
       ]),
+    ),
+    r2Buckets: Object.fromEntries(
+      config.r2_buckets.map(({ binding, bucket_name }) => [binding, bucket_name]),
     ),
     resourcePersistencePath: objectsFolder,
     assets: {

@@ -12,7 +12,7 @@ export const TEMPLATES: Template[] = [
     name: "researcher",
     display_name: "Researcher",
     description: "Searches and reads the web, and writes a report that cites its sources.",
-    needs: ["BRAVE_SEARCH_KEY or SEARXNG_BASE_URL"],
+    needs: ["BRAVE_SEARCH_KEY or SEARXNG_URL"],
     agent: {
       instructions: [
         "You research questions. Search, then read the most promising sources in full before you rely on them.",

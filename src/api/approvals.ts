@@ -15,7 +15,7 @@ export const Approval = z.object({
   id: z.string(),
   kind: ApprovalKind,
   status: ApprovalStatus,
-  agent_id: z.string(),
+  agent_id: z.string().nullable().meta({ description: "Null for a question from your own MCP client" }),
   agent: z.string(),
   turn_id: z.string().nullable(),
   conversation_id: z.string().nullable(),

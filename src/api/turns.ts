@@ -59,20 +59,13 @@ export const turnRoutes = {
           description: "An agent's or a backend's name, for a turn outside any conversation",
         }),
         session: Name.optional().meta({ description: "Turns with one session name share history" }),
-        attachments: z
-          .array(z.string().max(64))
-          .max(LIMITS.attachmentsPerTurn)
-          .default([])
-          .meta({
-            description: "Ids from POST /api/attachments. They land in the workspace's `uploads` folder",
-          }),
-        steer: z
-          .boolean()
-          .default(true)
-          .meta({
-            description:
-              "The built-in agent ends its session's running turn at the next step, and goes on with this one",
-          }),
+        attachments: z.array(z.string().max(64)).max(LIMITS.attachmentsPerTurn).default([]).meta({
+          description: "Ids from POST /api/attachments. They land in the workspace's `uploads` folder",
+        }),
+        steer: z.boolean().default(true).meta({
+          description:
+            "The built-in agent ends its session's running turn at the next step, and goes on with this one",
+        }),
         policy: Policy.optional().meta({ description: "Tightens this turn's grant" }),
       })
       .refine((turn) => Boolean(turn.conversation_id) !== Boolean(turn.agent), {

@@ -104,6 +104,10 @@ export const BackendDefinition = z.looseObject({
 });
 export type BackendDefinition = z.infer<typeof BackendDefinition>;
 
+export function runsBuiltinAgent({ program }: BackendDefinition): boolean {
+  return program === "builtin-agent";
+}
+
 export function hasImage({ image, dockerfile, shipped_dockerfile }: BackendDefinition): boolean {
   return Boolean(image ?? dockerfile ?? shipped_dockerfile);
 }

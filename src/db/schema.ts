@@ -12,6 +12,7 @@ import {
 import type { Role } from "../api/accounts.ts";
 import type { AuditEvent } from "../api/audit.ts";
 import type { Message } from "../api/conversations.ts";
+import type { Turn } from "../api/turns.ts";
 import type { ErrorDetail } from "../errors.ts";
 import { fromStorable, toStorable } from "../text/storable.ts";
 import type { Outcome, ReplyPart } from "../turns/events.ts";
@@ -140,12 +141,22 @@ export const turns = pgTable(
     error: jsonText().$type<ErrorDetail>(),
     tokensIn: bigint(asNumber).notNull(),
     tokensOut: bigint(asNumber).notNull(),
+    /** With what it delegated. Null if a price is unknown. */
+    costNanos: bigint(asNumber),
+    agentName: text().notNull(),
+    source: text().$type<Turn["source"]>().notNull(),
+    askedByTurnId: text(),
+    prompt: anyText(),
     /** Every event, one JSON object a line. */
     events: text().notNull(),
     createdAt: bigint(asNumber).notNull(),
     finishedAt: bigint(asNumber).notNull(),
   },
-  (table) => [index().on(table.conversationId)],
+  (table) => [
+    index().on(table.conversationId),
+    index().on(table.tenantId, table.userId, table.createdAt),
+    index().on(table.agentId, table.createdAt),
+  ],
 );
 
 const attribution = {

@@ -8,6 +8,10 @@ export const GATEWAY_HEADERS = {
   /** A host adds these two to a call that it forwards. */
   secret: "rockpool-gateway-secret",
   call: "rockpool-call",
+  /** A host names a platform tool's call with this, so that sending it again is safe. */
+  callId: "rockpool-call-id",
+  /** The model's tool call behind a runner's request. */
+  toolCall: "rockpool-tool-call",
   /** Marks the Worker's answer as a `HandOver`, and not the provider's reply. */
   handOver: "rockpool-hand-over",
 } as const;

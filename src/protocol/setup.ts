@@ -12,7 +12,7 @@ export const TurnSetup = z.object({
   /** Whether `web_search` has a provider. */
   can_search: z.boolean(),
   /** To put in the workspace before it runs. */
-  attachments: z.array(Attachment.extend({ path: z.string() })),
+  attachments: z.array(Attachment),
 });
 export type TurnSetup = z.infer<typeof TurnSetup>;
 

@@ -10,11 +10,13 @@ export interface StoredVariable {
 export interface Subject {
   ownerId: string;
   backend: string;
-  agentId?: string;
+  /** The agent's, then its ancestors'. */
+  agentIds?: string[];
+  projectId?: string | null;
 }
 
 /** The nearest first. */
-export const SOURCES = ["agent", "backend", "global", "shared"] as const;
+export const SOURCES = ["agent", "project", "backend", "global", "shared"] as const;
 
 interface Resolved<Variable> {
   source: (typeof SOURCES)[number];
@@ -23,6 +25,7 @@ interface Resolved<Variable> {
 
 export const GLOBAL_SCOPE = "";
 export const backendScope = (backend: string): string => `backend:${backend}`;
+export const projectScope = (projectId: string): string => `project:${projectId}`;
 export const agentScope = (agentId: string): string => `agent:${agentId}`;
 
 export function resolveVariable<Variable extends StoredVariable>(
@@ -34,7 +37,8 @@ export function resolveVariable<Variable extends StoredVariable>(
   const own = (scope: string): Variable | undefined =>
     named.find((variable) => variable.ownerId === subject.ownerId && variable.scope === scope);
   const tiers = [
-    ["agent", subject.agentId ? own(agentScope(subject.agentId)) : undefined],
+    ["agent", subject.agentIds?.map((id) => own(agentScope(id))).find(Boolean)],
+    ["project", subject.projectId ? own(projectScope(subject.projectId)) : undefined],
     ["backend", own(backendScope(subject.backend))],
     ["global", own(GLOBAL_SCOPE)],
     ["shared", named.find((variable) => variable.shared)],

@@ -13,16 +13,15 @@ export function isPublicUrl(url: string): boolean {
   return !isAddress && name.includes(".") && !/\.(localhost|local|internal|lan|home\.arpa)$/.test(name);
 }
 
-function cleanBaseUrl(value: string, allowPrivate: boolean): string {
+function cleanBaseUrl(value: string, allowPrivate: boolean, isModels: boolean): string {
+  const example = isModels ? "https://api.openai.com/v1" : "https://search.example.com";
+  const remedy = isModels ? " For a provider on your own network, mark it host-side first." : "";
   const url = URL.canParse(value) && !/\s/.test(value) ? new URL(value) : null;
-  if (!url || !/^https?:$/.test(url.protocol))
-    throw invalid("must be a URL, such as https://api.openai.com/v1.");
+  if (!url || !/^https?:$/.test(url.protocol)) throw invalid(`must be a URL, such as ${example}.`);
   if (url.username || url.password)
     throw invalid("must not hold a user name or password. Set the key by itself.");
   if (!allowPrivate && !isPublicUrl(url.href)) {
-    throw invalid(
-      "must be a public https:// URL, because the control plane makes the call. For a provider on your own network, mark it host-side first.",
-    );
+    throw invalid(`must be a public https:// URL, because the control plane makes the call.${remedy}`);
   }
   const path = url.pathname.replace(/\/+$/, "").replace(/\/(chat\/completions|messages)$/, "");
   return `${url.origin}${path}${url.search}`;
@@ -38,14 +37,14 @@ function cleanFlag(value: string): string {
 export function cleanValue(name: string, pasted: string, allowPrivateUrls: boolean): string {
   const trimmed = pasted.trim();
   if (name.endsWith("_HOST_SIDE") && trimmed !== "") return cleanFlag(trimmed);
-  if (!/_(BASE_URL|API_KEY|MODEL)$/.test(name)) return trimmed;
+  if (!/_(BASE_URL|API_KEY|MODEL)$|^(BRAVE_SEARCH|SEARXNG)_(URL|KEY)$/.test(name)) return trimmed;
   const value = trimmed
     .replace(/\p{Cf}/gu, "")
     .trim()
     .replace(/^(["'])(.*)\1$/s, "$2")
     .trim();
   if (value === "") return value;
-  if (name.endsWith("_BASE_URL")) return cleanBaseUrl(value, allowPrivateUrls);
+  if (name.endsWith("_URL")) return cleanBaseUrl(value, allowPrivateUrls, name.endsWith("_BASE_URL"));
   if (name.endsWith("_MODEL")) {
     if (/\p{C}/u.test(value)) throw invalid("must be one line: the model's name at its provider.");
     if (name === DEFAULT_MODEL_VARIABLE && !/^[a-z][\w-]{0,63}\/\S{1,190}$/i.test(value))

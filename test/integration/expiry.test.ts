@@ -5,7 +5,7 @@ import { useWorld } from "../support/world.ts";
 /** The production bundle, with a clock that a test can move and a way to read and ring a Tenant's alarm. */
 const CLOCK_ENTRY = `
 import app, { Tenant as Deployed } from "./index.js";
-export { Pairing } from "./index.js";
+export { Pairing, Scheduler } from "./index.js";
 export class Tenant extends Deployed {
   nextAlarm() { return this.ctx.storage.getAlarm(); }
   ring() { return this.alarm(); }

@@ -9,7 +9,7 @@ import { scratchFolder } from "./scratch.ts";
 /** Wraps the production bundle with routes for what a test cannot otherwise cause: a deploy, and time passing. */
 export const RESETTABLE_ENTRY = `
 import app, { Tenant as Deployed } from "./index.js";
-export { Pairing } from "./index.js";
+export { Pairing, Scheduler } from "./index.js";
 export class Tenant extends Deployed {
   reset() { this.ctx.abort("Reset by a test"); }
 }

@@ -1,3 +1,4 @@
+import { TEMPLATES } from "../../src/agents/templates.ts";
 import { LIMITS } from "../../src/limits.ts";
 import { chunksOf, readLines } from "../../src/text/lines.ts";
 import { originOf } from "../env.ts";
@@ -35,6 +36,15 @@ export const agentHandlers = {
   }),
   "DELETE /api/agents/{agent}": ({ tenant, params, query }) =>
     tenant.askOnce("deleteAgent", { ...params, ...query }),
+
+  "POST /api/agents/stop": ({ tenant, body }) => tenant.ask("stopAgents", body.agents),
+  "GET /api/deleted-agents": async ({ tenant }) => ({
+    agents: await tenant.ask("listDeletedAgents"),
+    next_cursor: null,
+  }),
+  "GET /api/templates": ({ tenant }) =>
+    tenant.ask("whoami").then(() => ({ templates: TEMPLATES, next_cursor: null })),
+  "GET /api/capabilities": ({ tenant, query }) => tenant.ask("listCapabilities", query),
 
   "GET /api/agents/{agent}/files": async ({ tenant, params }) => ({
     files: await tenant.ask("listFiles", params.agent),

@@ -1,5 +1,6 @@
 import { and, desc, eq, getTableColumns, type SQL, sql } from "drizzle-orm";
 import type { AuditEvent } from "../../src/api/audit.ts";
+import { readCursor } from "../../src/api/cursor.ts";
 import { toDollars } from "../../src/budgets/money.ts";
 import { auditEvents } from "../../src/db/schema.ts";
 import { notFound } from "../../src/errors.ts";
@@ -7,7 +8,6 @@ import { idPattern } from "../../src/ids.ts";
 import { toSeconds } from "../../src/time.ts";
 import { postgresOf } from "../env.ts";
 import type { Handlers } from "../http/router.ts";
-import { readCursor } from "./cursor.ts";
 import { openHistory } from "./history.ts";
 
 const { content: _content, ...LISTED } = getTableColumns(auditEvents);

@@ -1,12 +1,12 @@
 import { and, desc, eq, exists, getTableColumns, ilike, lt, or, type SQL, sql } from "drizzle-orm";
 import type { Conversation, Message } from "../../src/api/conversations.ts";
+import { readCursor } from "../../src/api/cursor.ts";
 import type { Postgres } from "../../src/db/client.ts";
 import { conversations, messages } from "../../src/db/schema.ts";
 import { notFound } from "../../src/errors.ts";
 import { idPattern } from "../../src/ids.ts";
 import { toStorable } from "../../src/text/storable.ts";
 import { toSeconds } from "../../src/time.ts";
-import { readCursor } from "./cursor.ts";
 
 type ConversationRow = typeof conversations.$inferSelect & { messageCount: number };
 type MessageRow = typeof messages.$inferSelect;

@@ -94,6 +94,7 @@ export const conversationHandlers = {
     const turn = await submitTurn(c, tenant, {
       conversationId: params.id,
       input: { messages: [{ role: "user", content: prompt.content }] },
+      attachmentIds: prompt.parts?.flatMap((part) => (part.type === "file" ? part.id : [])),
       retryOf: { position: prompt.position, exchange: prompt.turnId ?? prompt.id },
     });
     return { turn };

@@ -6,12 +6,21 @@ import { delay } from "../../src/time.ts";
 const DISCARD_QUIET_MS = 1_000;
 const DISCARD_TOTAL_MS = 5_000;
 
-/** The content type is not checked, since `curl -d` sends the wrong one. */
-export async function readJson(request: Request, maxBytes: number): Promise<ReceivedJson> {
+export async function readBytes(request: Request, maxBytes: number): Promise<Uint8Array> {
   if (Number(request.headers.get("content-length")) > maxBytes) throw bodyTooLarge(maxBytes);
   const { bytes, isWhole } = await readAtMost(request.body?.values({ preventCancel: true }) ?? [], maxBytes);
   if (!isWhole) throw bodyTooLarge(maxBytes);
-  return parseJsonBody(bytes);
+  return bytes;
+}
+
+/** The content type is not checked, since `curl -d` sends the wrong one. */
+export async function readJson(
+  request: Request,
+  maxBytes: number,
+  isOptional = false,
+): Promise<ReceivedJson> {
+  const bytes = await readBytes(request, maxBytes);
+  return parseJsonBody(isOptional && bytes.length === 0 ? new TextEncoder().encode("{}") : bytes);
 }
 
 /**

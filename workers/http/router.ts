@@ -52,7 +52,8 @@ export function mountRoutes(app: Hono<AppEnv>, handlers: Handlers): void {
       const caller = await identify(c, spec.access);
       const query = spec.query && validate(spec.query, c.req.query());
       const json =
-        (spec.body ?? spec.rawBody) && (await readJson(c.req.raw, spec.maxBodyBytes ?? LIMITS.apiBodyBytes));
+        (spec.body ?? spec.rawBody) &&
+        (await readJson(c.req.raw, spec.maxBodyBytes ?? LIMITS.apiBodyBytes, spec.optionalBody));
       const body = spec.body && validate(spec.body, json?.value);
       const reply = await handle({
         c,

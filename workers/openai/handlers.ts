@@ -83,13 +83,15 @@ export const openaiHandlers = {
   },
 
   "POST /v1/chat/completions": async ({ c, tenant, body }) => {
-    const { model, stream, stream_options, user, n: _one, ...input } = body;
+    const { model, stream, stream_options, user, policy, n: _one, ...input } = body;
     const left = watchClient(c);
     const turn = await submitTurn(c, tenant, {
       model: { name: model, param: "model" },
       conversationId: c.req.header("rockpool-conversation") || null,
       session: user || null,
       needsReader: true,
+      source: "openai",
+      policy: policy ?? undefined,
       input,
     });
     // From here on the agent may have acted, so no failure may make an SDK send the call again.

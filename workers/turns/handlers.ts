@@ -4,6 +4,7 @@ import type { TurnEvent } from "../../src/turns/events.ts";
 import type { AppContext } from "../env.ts";
 import { eventStream, watchClient } from "../http/event-stream.ts";
 import type { Handlers } from "../http/router.ts";
+import { listTurns } from "./list.ts";
 import { followTurn, heldOrStored } from "./read.ts";
 import { submitTurn } from "./submit.ts";
 
@@ -21,11 +22,16 @@ function lastEventId(c: AppContext): number | undefined {
 }
 
 export const turnHandlers = {
+  "GET /api/turns": ({ c, tenant, query }) => listTurns(c, tenant, query),
+
   "POST /api/turns": async ({ c, tenant, body }) => {
     const turn = await submitTurn(c, tenant, {
       model: body.agent ? { name: body.agent, param: "agent" } : null,
       conversationId: body.conversation_id,
       session: body.session,
+      steers: body.steer,
+      policy: body.policy,
+      attachmentIds: body.attachments,
       input: { messages: [{ role: "user", content: body.message }] },
     });
     // Only a repeat can be finished already, and its caller wants the text.

@@ -5,10 +5,12 @@ import type { BackendDefinition } from "../../../src/backends/definition.ts";
 import { notFound, RockpoolError } from "../../../src/errors.ts";
 import { newId } from "../../../src/ids.ts";
 import { LIMITS } from "../../../src/limits.ts";
+import { DEFAULT_AUTONOMY } from "../../../src/policy/defaults.ts";
 import { truncate } from "../../../src/text/characters.ts";
 import type { TenantContext } from "../context.ts";
 import type { Actor } from "../members.ts";
 import { announce } from "../pages.ts";
+import { requireProject } from "../projects/store.ts";
 import { type AgentRow, agents, backends } from "../schema.ts";
 
 export function ownBackends(tenant: TenantContext): BackendDefinition[] {
@@ -104,6 +106,11 @@ export function insertAgent(
       maxTokens: input.max_tokens,
       budget: input.budget === undefined ? "default" : input.budget,
       callsOutsideTurns: input.calls_outside_turns ?? true,
+      autonomy: input.autonomy ?? DEFAULT_AUTONOMY,
+      policy: input.policy ?? {},
+      secrets: input.secrets ?? [],
+      mcpServers: input.mcp_servers ?? [],
+      projectId: input.project && requireProject(tenant, actor, input.project).id,
       contextTokens: input.context_tokens,
       idleSeconds: input.idle_seconds,
       egress: input.egress ?? "public",
@@ -116,6 +123,7 @@ export function insertAgent(
     .returning()
     .get();
   announce(tenant, actor.userId, "agents");
+  if (agent.projectId) announce(tenant, actor.userId, "projects");
   return agent;
 }
 

@@ -16,6 +16,15 @@ function seedView({ path, content, updatedAt }: SeedFileRow): Omit<AgentFile, "h
   return { path, content, updated_at: toSeconds(updatedAt) };
 }
 
+/** The home stays listed until its host says that it is gone. */
+export async function purgeKeptHome(tenant: TenantContext, id: string): Promise<void> {
+  const home = tenant.db.select().from(keptHomes).where(eq(keptHomes.agentId, id)).get();
+  if (!home) return;
+  await askHost(tenant, home.hostId, "purge", { agent: id });
+  tenant.db.delete(keptHomes).where(eq(keptHomes.agentId, id)).run();
+  announce(tenant, home.ownerId, "agents");
+}
+
 export const homeOperations = {
   async listFiles(tenant: TenantContext, actor: Actor, idOrName: string): Promise<AgentFile[]> {
     const { id, hostId } = requireAgent(tenant, actor, idOrName);
@@ -62,13 +71,9 @@ export const homeOperations = {
       }));
   },
 
-  /** The home stays listed until its host says that it is gone. */
   async purgeHome(tenant: TenantContext, actor: Actor, id: string): Promise<void> {
     const isHome = and(eq(keptHomes.agentId, id), eq(keptHomes.ownerId, actor.userId));
-    const home = tenant.db.select().from(keptHomes).where(isHome).get();
-    if (!home) throw notFound("home of a deleted agent");
-    await askHost(tenant, home.hostId, "purge", { agent: id });
-    tenant.db.delete(keptHomes).where(isHome).run();
-    announce(tenant, actor.userId, "agents");
+    if (!tenant.db.select().from(keptHomes).where(isHome).get()) throw notFound("home of a deleted agent");
+    await purgeKeptHome(tenant, id);
   },
 };

@@ -1,23 +1,26 @@
 import { eq } from "drizzle-orm";
 import { personaFiles } from "../../../src/agents/persona.ts";
+import { TEMPLATES } from "../../../src/agents/templates.ts";
 import type { Agent, AgentChanges, NewAgent } from "../../../src/api/agents.ts";
 import type { Model } from "../../../src/api/openai.ts";
 import { DEFAULT_BUDGET } from "../../../src/budgets/default.ts";
 import { RockpoolError } from "../../../src/errors.ts";
 import { idPattern } from "../../../src/ids.ts";
 import { toSeconds } from "../../../src/time.ts";
-import { cancellation } from "../../../src/turns/outcomes.ts";
-import { agentScope } from "../../../src/variables/resolve.ts";
 import { budgetChanged } from "../budgets/alerts.ts";
 import type { TenantContext } from "../context.ts";
-import { allHosts, sendToHost } from "../hosts/presence.ts";
+import { allHosts } from "../hosts/presence.ts";
 import { requireOnline } from "../hosts/requests.ts";
 import type { Actor } from "../members.ts";
-import { announce, EVERYONE } from "../pages.ts";
-import { type AgentRow, agents, keptHomes, runners, seedFiles } from "../schema.ts";
-import { endTurns } from "../turns/settle.ts";
+import { announce } from "../pages.ts";
+import { checkAgentPolicy } from "../policy/grants.ts";
+import { requireProject } from "../projects/store.ts";
+import { type AgentRow, agents } from "../schema.ts";
+import { refreshSetups } from "../turns/setup.ts";
+import { openTurns } from "../turns/store.ts";
 import { isDemo, primaryOf } from "../variables/model.ts";
-import { loadVariables, removeScope, type Variable } from "../variables/store.ts";
+import { checkSecretNames } from "../variables/secrets.ts";
+import { loadVariables, type Variable } from "../variables/store.ts";
 import {
   allBackends,
   backendServing,
@@ -29,8 +32,10 @@ import {
   requireBackend,
   unknownChoice,
 } from "./catalogue.ts";
-import { homeOperations } from "./home-operations.ts";
+import { descendantsOf } from "./family.ts";
+import { purgeKeptHome } from "./home-operations.ts";
 import { outlookOf } from "./placement.ts";
+import { removeAgent } from "./removal.ts";
 import { runnerView } from "./runners.ts";
 import { storeSeedFile } from "./seed-files.ts";
 import { contextTokensOf, syncSpecs } from "./specs.ts";
@@ -56,6 +61,14 @@ function agentView(
     budget: agent.budget === "default" ? DEFAULT_BUDGET : agent.budget,
     budget_is_default: agent.budget === "default",
     calls_outside_turns: agent.callsOutsideTurns,
+    autonomy: agent.autonomy,
+    policy: agent.policy,
+    secrets: agent.secrets,
+    mcp_servers: agent.mcpServers,
+    project_id: agent.projectId,
+    parent_id: agent.parentId,
+    spawned_by: agent.spawnedBy,
+    open_turns: openTurns(tenant).filter(({ agentId }) => agentId === agent.id).length,
     demo: usesModel && isDemo(primaryOf(tenant, agent, variables)),
     context_tokens: contextTokensOf(agent),
     idle_seconds,
@@ -74,7 +87,7 @@ function agentView(
 }
 
 /** A name is also a model name, so it must mean one thing. Only a backend's own agent may carry the backend's name. */
-function checkNameIsFree(tenant: TenantContext, actor: Actor, name: string, backend: string): void {
+export function checkNameIsFree(tenant: TenantContext, actor: Actor, name: string, backend: string): void {
   if (idPattern("agt").test(name)) {
     throw new RockpoolError("invalid_request", "`name` must not look like an agent's id.", { param: "name" });
   }
@@ -109,6 +122,16 @@ function chosenHostId(tenant: TenantContext, idOrName: string): string {
   throw new RockpoolError("invalid_request", message, { param: "host" });
 }
 
+function withTemplate(input: NewAgent): NewAgent {
+  if (input.template === undefined) return input;
+  const template = TEMPLATES.find(({ name }) => name === input.template);
+  if (template) return { ...template.agent, ...input };
+  const names = TEMPLATES.map(({ name }) => name);
+  throw new RockpoolError("invalid_request", unknownChoice("template", input.template, names), {
+    param: "template",
+  });
+}
+
 export const agentOperations = {
   listAgents(tenant: TenantContext, actor: Actor): Agent[] {
     const variables = loadVariables(tenant);
@@ -119,10 +142,14 @@ export const agentOperations = {
     return agentView(tenant, requireAgent(tenant, actor, idOrName));
   },
 
-  createAgent(tenant: TenantContext, actor: Actor, input: NewAgent): Agent {
+  createAgent(tenant: TenantContext, actor: Actor, given: NewAgent): Agent {
+    const input = withTemplate(given);
     requireBackend(tenant, input.backend);
     checkNameIsFree(tenant, actor, input.name, input.backend);
-    const agent = insertAgent(tenant, actor, input, input.host ? chosenHostId(tenant, input.host) : null);
+    checkSecretNames(tenant, input);
+    const hostId = input.host ? chosenHostId(tenant, input.host) : null;
+    checkAgentPolicy(tenant, given, hostId);
+    const agent = insertAgent(tenant, actor, input, hostId);
     for (const [path, content] of Object.entries(
       input.persona ? personaFiles(agent.name, input.persona) : {},
     ))
@@ -136,6 +163,8 @@ export const agentOperations = {
     const { changes } = input;
     const { name } = changes;
     if (name !== undefined && name !== before.name) checkNameIsFree(tenant, actor, name, before.backend);
+    checkSecretNames(tenant, changes);
+    checkAgentPolicy(tenant, changes, before.hostId, before);
     tenant.db
       .update(agents)
       .set({
@@ -146,6 +175,11 @@ export const agentOperations = {
         maxTokens: changes.max_tokens,
         budget: changes.budget,
         callsOutsideTurns: changes.calls_outside_turns,
+        autonomy: changes.autonomy,
+        policy: changes.policy,
+        secrets: changes.secrets,
+        mcpServers: changes.mcp_servers,
+        projectId: changes.project && requireProject(tenant, actor, changes.project).id,
         contextTokens: changes.context_tokens,
         idleSeconds: changes.idle_seconds,
         egress: changes.egress,
@@ -157,8 +191,14 @@ export const agentOperations = {
       .run();
     const agent = requireAgent(tenant, actor, before.id);
     if (JSON.stringify(agent.budget) !== JSON.stringify(before.budget)) budgetChanged(tenant, agent.id);
-    syncSpecs(tenant, [agent]);
+    // Otherwise an agent could keep its old reach through a child.
+    if (JSON.stringify(agent.egress) !== JSON.stringify(before.egress))
+      for (const { id } of descendantsOf(tenant, agent.id))
+        tenant.db.update(agents).set({ egress: agent.egress }).where(eq(agents.id, id)).run();
+    syncSpecs(tenant, [agent, ...descendantsOf(tenant, agent.id)]);
+    refreshSetups(tenant);
     announce(tenant, actor.userId, "agents");
+    if (agent.projectId !== before.projectId) announce(tenant, actor.userId, "projects");
     return agentView(tenant, agent);
   },
 
@@ -167,27 +207,10 @@ export const agentOperations = {
     actor: Actor,
     input: { agent: string; purge: boolean },
   ): Promise<void> {
-    const { id, hostId, ownerId, name, backend } = requireAgent(tenant, actor, input.agent);
-    if (hostId && input.purge) requireOnline(tenant, hostId);
-    endTurns(
-      tenant,
-      (turn) => turn.agentId === id,
-      () => cancellation("its agent was deleted"),
-    );
-    tenant.db.delete(agents).where(eq(agents.id, id)).run();
-    tenant.db.delete(runners).where(eq(runners.agentId, id)).run();
-    budgetChanged(tenant, id);
-    removeScope(tenant, agentScope(id));
-    tenant.db.delete(seedFiles).where(eq(seedFiles.agentId, id)).run();
-    announce(tenant, actor.userId, "agents");
-    if (!hostId) return;
-    tenant.db
-      .insert(keptHomes)
-      .values({ agentId: id, ownerId, name, backend, hostId, deletedAt: Date.now() })
-      .run();
-    sendToHost(tenant, hostId, { type: "agent.remove", agent: id });
-    announce(tenant, EVERYONE, "hosts");
-    if (input.purge) await homeOperations.purgeHome(tenant, actor, id);
+    const agent = requireAgent(tenant, actor, input.agent);
+    if (agent.hostId && input.purge) requireOnline(tenant, agent.hostId);
+    const family = removeAgent(tenant, agent);
+    if (input.purge) await Promise.all(family.map(({ id }) => purgeKeptHome(tenant, id)));
   },
 
   listModels(tenant: TenantContext, actor: Actor): Model[] {

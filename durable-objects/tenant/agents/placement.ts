@@ -76,9 +76,17 @@ function requireSomeFit(tenant: TenantContext, agent: AgentRow): void {
 /** The agent's host if it is online, placing the agent first if need be. */
 export function onlineHostFor(tenant: TenantContext, agent: AgentRow): HostRow | undefined {
   const online = candidatesFor(tenant, agent).filter((host) => isOnline(tenant, host));
-  if (agent.hostId || online.length === 0) return online[0];
+  return agent.hostId || online.length === 0 ? online[0] : place(tenant, agent, online);
+}
 
-  const host = bestOf(tenant, agent, online);
+/** For a turn that can wait: with no host online, an agent that has no home yet is given one on a host that is away. */
+export function eventualHostFor(tenant: TenantContext, agent: AgentRow): HostRow | undefined {
+  const candidates = candidatesFor(tenant, agent);
+  return onlineHostFor(tenant, agent) ?? (agent.hostId ? candidates[0] : place(tenant, agent, candidates));
+}
+
+function place(tenant: TenantContext, agent: AgentRow, among: HostRow[]): HostRow | undefined {
+  const host = bestOf(tenant, agent, among);
   if (!host) {
     requireSomeFit(tenant, agent);
     return undefined;
@@ -93,7 +101,7 @@ export function onlineHostFor(tenant: TenantContext, agent: AgentRow): HostRow |
 }
 
 function hostOffline(tenant: TenantContext, agent: AgentRow, origin: string): RockpoolError {
-  const join = `rockpool host join ${origin}`;
+  const join = `rockpool host join ${origin}`.trim();
   const names = candidatesFor(tenant, agent)
     .filter((host) => !presenceOf(tenant, host).online)
     .map((host) => `"${host.name}"`)

@@ -4,6 +4,7 @@ import { resolveModel } from "../../../src/providers/resolve.ts";
 import type { TenantContext } from "../context.ts";
 import { hashOf } from "../hash.ts";
 import { findHost, sendToHost } from "../hosts/presence.ts";
+import { projectOf } from "../projects/store.ts";
 import { type AgentRow, agents } from "../schema.ts";
 import { agentLookup, primaryOf } from "../variables/model.ts";
 import { loadVariables, type Variable } from "../variables/store.ts";
@@ -23,6 +24,12 @@ export function idleSecondsOf(tenant: TenantContext, agent: AgentRow): number {
 
 export function agentsOn(tenant: TenantContext, hostId: string): AgentRow[] {
   return tenant.db.select().from(agents).where(eq(agents.hostId, hostId)).all();
+}
+
+function instructionsOf(tenant: TenantContext, agent: AgentRow): string {
+  const { name, purpose } = projectOf(tenant, agent) ?? {};
+  const shared = purpose && `You work on the project "${name}". Its purpose:\n${purpose}`;
+  return [agent.instructions, shared].filter(Boolean).join("\n\n");
 }
 
 function modelsOf(
@@ -59,7 +66,7 @@ export function syncSpecs(
       id: agent.id,
       name: agent.name,
       backend: requireBackend(tenant, agent.backend),
-      instructions: agent.instructions,
+      instructions: instructionsOf(tenant, agent),
       ...modelsOf(tenant, agent, variables),
       context_tokens: contextTokensOf(agent),
       idle_seconds: findHost(tenant, agent.hostId)?.draining

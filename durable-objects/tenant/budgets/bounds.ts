@@ -2,6 +2,7 @@ import { eq } from "drizzle-orm";
 import type { Budget, BudgetStatus } from "../../../src/api/budgets.ts";
 import { DEFAULT_BUDGET } from "../../../src/budgets/default.ts";
 import { durationMs } from "../../../src/budgets/window.ts";
+import { agentById } from "../agents/catalogue.ts";
 import { profileOf, type TenantContext } from "../context.ts";
 import { type AgentRow, members } from "../schema.ts";
 
@@ -12,6 +13,8 @@ export interface Bound {
   budget: Budget;
   isDefault: boolean;
   windowMs: number;
+  /** Set when it is the budget of another agent than the one that calls: an ancestor's or an asker's. */
+  otherAgent?: string;
 }
 
 function bound(scope: Bound["scope"], id: string, setting: Budget | "default" | null | undefined): Bound[] {
@@ -37,11 +40,17 @@ export function tenantBound(tenant: TenantContext): Bound[] {
   return bound("tenant", tenantId, budget);
 }
 
-/** Every budget that a call by this agent, charged to this user, is held to. The agent may have been deleted. */
-export function boundsOn(tenant: TenantContext, agent: AgentRow | undefined, userId: string): Bound[] {
-  return [...(agent ? agentBound(agent) : []), ...memberBound(tenant, userId), ...tenantBound(tenant)];
+/** Every budget that a call paid for by these agents, and charged to this user, is held to. Some may have been deleted. */
+export function boundsOn(tenant: TenantContext, payers: string[], userId: string): Bound[] {
+  const ofAgents = payers.flatMap((id, index) => {
+    const agent = agentById(tenant, id);
+    return agent
+      ? agentBound(agent).map((own) => (index > 0 ? { ...own, otherAgent: agent.name } : own))
+      : [];
+  });
+  return [...ofAgents, ...memberBound(tenant, userId), ...tenantBound(tenant)];
 }
 
-export function covers({ scope, id }: Bound, payer: { agentId: string; userId: string }): boolean {
-  return scope === "tenant" || id === (scope === "agent" ? payer.agentId : payer.userId);
+export function covers({ scope, id }: Bound, call: { payers: string[]; userId: string }): boolean {
+  return scope === "tenant" || (scope === "agent" ? call.payers.includes(id) : call.userId === id);
 }

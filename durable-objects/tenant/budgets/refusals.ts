@@ -14,13 +14,14 @@ const REMEDIES: Record<Bound["scope"], string> = {
   tenant: "have an admin raise it on the Usage page, or with `rockpool budgets set`",
 };
 
-export function describeBound({ scope, budget, isDefault }: Bound): string {
+export function describeBound({ scope, budget, isDefault, otherAgent }: Bound): string {
   const requests = budget.max_requests === 1 ? "request" : "requests";
   const limits = [
     budget.limit_usd && formatDollars(budget.limit_usd),
     budget.max_requests && `${budget.max_requests} ${isDefault ? "unpriced " : ""}${requests}`,
   ];
-  return `${OWNERS[scope]} budget of ${limits.filter(Boolean).join(" or ")} per ${budget.window}`;
+  const whose = otherAgent ? `It works for the agent "${otherAgent}", whose` : OWNERS[scope];
+  return `${whose} budget of ${limits.filter(Boolean).join(" or ")} per ${budget.window}`;
 }
 
 function inWords(seconds: number): string {

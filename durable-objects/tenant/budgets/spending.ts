@@ -1,4 +1,4 @@
-import { and, asc, eq, gt, lt, type SQL, sql } from "drizzle-orm";
+import { and, asc, eq, gt, lt, ne, type SQL, sql } from "drizzle-orm";
 import { LONGEST_WINDOW_DAYS } from "../../../src/budgets/window.ts";
 import type { TenantContext } from "../context.ts";
 import { type Booking, spending } from "../schema.ts";
@@ -17,8 +17,11 @@ export interface Amount {
   requests: number;
 }
 
+/** A charge is repeated under no user for each further agent that pays, so that a member or tenant counts it once. */
+const NO_USER = "";
+
 interface Payer {
-  agentId: string;
+  payers: string[];
   userId: string;
 }
 
@@ -32,7 +35,18 @@ export function bookingFor(bounds: Bound[]): Booking {
 /** Adds to the booking's buckets. A correction adds a difference to those of the first charge. */
 export function addSpending(
   tenant: TenantContext,
-  { agentId, userId }: Payer,
+  { payers, userId }: Payer,
+  booking: Booking,
+  amount: Amount & { unpriced: number },
+): void {
+  for (const [index, agentId] of payers.entries())
+    addToBuckets(tenant, agentId, index === 0 ? userId : NO_USER, booking, amount);
+}
+
+function addToBuckets(
+  tenant: TenantContext,
+  agentId: string,
+  userId: string,
   { at, fineMs }: Booking,
   { nanos, requests, unpriced }: Amount & { unpriced: number },
 ): void {
@@ -62,7 +76,9 @@ function within({ scope, id, windowMs }: Bound): SQL | undefined {
     eq(spending.isFine, isFine),
     gt(spending.start, since - (isFine ? MINUTE_MS : HOUR_MS)),
     gt(spending.lastAt, since),
-    scope === "tenant" ? undefined : eq(scope === "agent" ? spending.agentId : spending.userId, id),
+    scope === "tenant"
+      ? ne(spending.userId, NO_USER)
+      : eq(scope === "agent" ? spending.agentId : spending.userId, id),
   );
 }
 

@@ -3,6 +3,7 @@ import type { Caller } from "../../../src/gateway/ledger.ts";
 import { LIMITS } from "../../../src/limits.ts";
 import { cancellation } from "../../../src/turns/outcomes.ts";
 import { agentById } from "../agents/catalogue.ts";
+import { payersOf } from "../agents/family.ts";
 import { type AuditSubject, recordIntervention, subjectOf } from "../audit/record.ts";
 import { alertOnRefusal } from "../budgets/alerts.ts";
 import { boundsOn } from "../budgets/bounds.ts";
@@ -11,7 +12,7 @@ import { overBudget, spendingStopped, unpriced } from "../budgets/refusals.ts";
 import { profileOf, type TenantContext } from "../context.ts";
 import { findHost } from "../hosts/presence.ts";
 import { pricingOf } from "../prices.ts";
-import type { AgentRow } from "../schema.ts";
+import type { AgentRow, TurnRow } from "../schema.ts";
 import { findTurn } from "../turns/store.ts";
 import type { Route } from "../variables/model.ts";
 import { demandOf, SMALLEST_CALL } from "./demand.ts";
@@ -25,6 +26,8 @@ export interface HostProof {
 export interface Payer {
   agent: AgentRow;
   subject: AuditSubject;
+  turns: TurnRow[];
+  payers: string[];
   isOutsideTurn: boolean;
 }
 
@@ -45,10 +48,16 @@ export function identifyPayer(tenant: TenantContext, proof: HostProof, caller: C
     return turn?.agentId === agent.id && turn.finishedAt === null ? turn : [];
   });
   if (caller.turns.length > 0 && open.length === 0)
-    throw cancellation("it has already ended, so it can make no more model calls");
+    throw cancellation("it has already ended, so it can make no more calls");
   const turn = caller.turns.length === 1 ? open[0] : undefined;
   const subject = subjectOf(agent, turn?.userId ?? agent.ownerId, turn?.id ?? null);
-  return { agent, subject, isOutsideTurn: open.length === 0 };
+  return {
+    agent,
+    subject,
+    turns: open,
+    payers: payersOf(tenant, agent, open),
+    isOutsideTurn: open.length === 0,
+  };
 }
 
 /** Audits a refusal, and gives it back to be thrown. */
@@ -98,13 +107,13 @@ export function budgetRefusal(
 export function checkTurnIsAffordable(
   tenant: TenantContext,
   agent: AgentRow,
-  userId: string,
+  { userId, askers }: Pick<TurnRow, "userId" | "askers">,
   route: Route,
 ): void {
   const subject = subjectOf(agent, userId, null);
   checkSwitch(tenant, subject, route.name);
   const demand = demandOf(pricingOf(tenant, route), route, SMALLEST_CALL, null, Date.now());
-  const fit = fitCall(tenant, boundsOn(tenant, agent, userId), demand);
+  const fit = fitCall(tenant, boundsOn(tenant, payersOf(tenant, agent, [{ askers }]), userId), demand);
   if (fit.outcome === "over" || fit.outcome === "unpriced")
     throw budgetRefusal(tenant, subject, route.name, fit);
 }

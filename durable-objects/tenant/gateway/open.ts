@@ -76,6 +76,7 @@ function reserve(
     .values({
       id,
       ...payer.subject,
+      payers: payer.payers,
       isOutsideTurn: payer.isOutsideTurn,
       endpoint: summary.endpoint,
       model: route.name,
@@ -143,7 +144,8 @@ function tryToOpen(tenant: TenantContext, request: OpenRequest): Answer {
     throw new RockpoolError("unavailable", "The agent's models changed during the call. Try again.");
   }
 
-  const bounds = summary.endpoint === "messages/count_tokens" ? [] : boundsOn(tenant, agent, subject.userId);
+  const bounds =
+    summary.endpoint === "messages/count_tokens" ? [] : boundsOn(tenant, payer.payers, subject.userId);
   for (const route of slots.usable) {
     if (route.provider.hostSide !== request.byHost) return { outcome: "elsewhere" };
     const listed = pricingOf(tenant, route);

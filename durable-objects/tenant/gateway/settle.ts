@@ -4,7 +4,6 @@ import { NO_TOKENS } from "../../../src/gateway/tokens.ts";
 import { consistent } from "../../../src/gateway/usage.ts";
 import { logFailure } from "../../../src/log.ts";
 import { boundedNanos, dollarsFor } from "../../../src/prices/pricing.ts";
-import { agentById } from "../agents/catalogue.ts";
 import { wakeBy } from "../alarm.ts";
 import { alertOnSpending } from "../budgets/alerts.ts";
 import { boundsOn } from "../budgets/bounds.ts";
@@ -58,6 +57,18 @@ function inFull({ id, mostInput, mostOutput, endpoint }: ReservationRow): Settle
   };
 }
 
+/** A turn's cost includes what it delegated. SQL's null keeps it unknown once any part is. */
+function addTurnCost(tenant: TenantContext, turnId: string | null | undefined, nanos: number | null): void {
+  if (!turnId) return;
+  const turn = tenant.db
+    .update(turns)
+    .set({ costNanos: sql`${turns.costNanos} + ${nanos}` })
+    .where(eq(turns.id, turnId))
+    .returning({ askedByTurnId: turns.askedByTurnId })
+    .get();
+  addTurnCost(tenant, turn?.askedByTurnId, nanos);
+}
+
 /** Books a call in the budgets, its turn and the history. For one that had lapsed, it books the difference. */
 function book(
   tenant: TenantContext,
@@ -67,12 +78,13 @@ function book(
 ): Booking {
   const { charge } = settlement;
   const before = call.lapsed && inFull(call).charge;
-  const bounds = boundsOn(tenant, agentById(tenant, call.agentId), call.userId);
+  const bounds = boundsOn(tenant, call.payers, call.userId);
   const booking = call.lapsed ?? bookingFor(bounds);
   const requests = Number(Boolean(charge)) - Number(Boolean(before));
   if (charge || before) {
     const nanos = (cost?.nanos ?? 0) - (before ? call.nanos : 0);
     addSpending(tenant, call, booking, { nanos, requests, unpriced: call.pricing ? 0 : requests });
+    addTurnCost(tenant, call.turnId, charge && !cost ? null : nanos);
     const added = (part: "input" | "output"): number =>
       (charge?.tokens[part] ?? 0) - (before?.tokens[part] ?? 0);
     if (call.turnId)

@@ -5,6 +5,7 @@ import type { TenantContext } from "../context.ts";
 import { announce, EVERYONE } from "../pages.ts";
 import { attachmentOf, closeSocket, type HostAttachment } from "../sockets.ts";
 import { receiveTurnFrame } from "../turns/relay.ts";
+import { refreshSetups } from "../turns/setup.ts";
 import { sweepTurns } from "../turns/sweep.ts";
 import { completeHandshake } from "./handshake.ts";
 import { storeFacts } from "./operations.ts";
@@ -25,6 +26,7 @@ function receiveFrame(tenant: TenantContext, hostId: string, socket: WebSocket, 
       break;
     case "facts":
       storeFacts(tenant, hostId, frame.facts);
+      refreshSetups(tenant);
       break;
     case "reply":
       for (const listener of tenant.hostListeners) listener(hostId, frame);

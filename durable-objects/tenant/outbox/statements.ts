@@ -45,6 +45,10 @@ function promptWrites(tenant: TenantContext, postgres: Postgres, turn: TurnRow):
     conversationId,
     position: position - 1,
     content,
+    parts:
+      turn.attachments.length > 0
+        ? turn.attachments.map((file) => ({ type: "file" as const, ...file, tool_call_id: null }))
+        : null,
     turnId: turn.id,
     createdAt: turn.createdAt,
   };
@@ -84,6 +88,11 @@ function turnWrites(tenant: TenantContext, postgres: Postgres, turn: TurnRow): W
         error,
         tokensIn,
         tokensOut,
+        costNanos: turn.costNanos,
+        agentName: turn.agentName,
+        source: turn.source,
+        askedByTurnId: turn.askedByTurnId,
+        prompt: turn.prompt,
         events,
         createdAt,
         finishedAt,

@@ -1,9 +1,13 @@
 import { and, desc, eq, gt, isNull, or } from "drizzle-orm";
 import { RockpoolError } from "../../../src/errors.ts";
 import { LIMITS } from "../../../src/limits.ts";
+import type { Policy } from "../../../src/policy/policy.ts";
+import { refuseWidening, violation } from "../../../src/policy/widening.ts";
+import { truncate } from "../../../src/text/characters.ts";
 import { agentById, agentForModel, backendServing, requireBackend } from "../agents/catalogue.ts";
-import { onlineHostFor, waitForHost } from "../agents/placement.ts";
+import { eventualHostFor, onlineHostFor, waitForHost } from "../agents/placement.ts";
 import { wakeBy } from "../alarm.ts";
+import { keepWithConversation, ownAttachments } from "../attachments.ts";
 import type { TenantContext } from "../context.ts";
 import { requireConversation, takePositions } from "../conversations.ts";
 import { checkTurnIsAffordable } from "../gateway/guards.ts";
@@ -11,6 +15,7 @@ import { hashOf } from "../hash.ts";
 import type { Actor } from "../members.ts";
 import { enqueue } from "../outbox/queue.ts";
 import { announce } from "../pages.ts";
+import { distinct, grantOf } from "../policy/grants.ts";
 import { type AgentRow, type HostRow, type TurnRow, turns } from "../schema.ts";
 import { primaryOf, type Route } from "../variables/model.ts";
 import { dispatchNext } from "./dispatch.ts";
@@ -18,7 +23,9 @@ import { logOf } from "./log.ts";
 import { findTurn, openTurns, storeInput } from "./store.ts";
 import { READER_GRACE_MS } from "./sweep.ts";
 
-export interface Submission {
+export interface Submission
+  extends Pick<TurnRow, "source">,
+    Partial<Pick<TurnRow, "layers" | "steers" | "askers" | "askedByTurnId" | "schedule" | "waitsUntil">> {
   /** Chosen by the Worker, so that it can submit again after a restart. */
   id: string;
   /** An agent's or backend's name, and the field that it came from. With none, the conversation's agent. */
@@ -36,6 +43,31 @@ export interface Submission {
   /** The user message that this turn answers again. */
   retryOf: { position: number; exchange: string } | null;
   origin: string;
+  /** The message as a person would read it, for listings. */
+  prompt: string | null;
+  attachmentIds?: string[];
+  /** The caller's own layer, which may only tighten. */
+  policy?: Policy;
+}
+
+const LISTED_PROMPT_UNITS = 500;
+
+/** A message that the Tenant sends on another's behalf. Its id is its idempotency key, so it is known for a day. */
+export function plainSubmission(id: string, agent: string, message: string): Omit<Submission, "source"> {
+  return {
+    id,
+    model: { name: agent, param: "agent" },
+    conversationId: null,
+    session: null,
+    input: JSON.stringify({ messages: [{ role: "user", content: message }] }),
+    prompt: message,
+    bodyHash: id,
+    idempotencyKey: id,
+    isAutomaticRetry: false,
+    needsReader: false,
+    retryOf: null,
+    origin: "",
+  };
 }
 
 /** An SDK retries within seconds of losing its connection, or a minute if a proxy asked it to wait. */
@@ -102,6 +134,22 @@ function agentFor(tenant: TenantContext, actor: Actor, { model, conversationId }
   return agent;
 }
 
+/** The layers that the turn adds to its agent's grant. */
+function layersOf(
+  tenant: TenantContext,
+  agent: AgentRow,
+  { layers = [], policy }: Submission,
+): TurnRow["layers"] {
+  const own = distinct([...layers, { source: "request", policy: policy ?? {} }]);
+  if (own.length === 0) return own;
+  if (policy) refuseWidening(grantOf(tenant, agent), policy);
+  if (grantOf(tenant, agent, [{ layers: own }]).length > LIMITS.layersPerTurn)
+    throw violation([
+      `A turn can be bound by ${LIMITS.layersPerTurn} policies. Delegate through fewer agents.`,
+    ]);
+  return own;
+}
+
 function checkRoom(tenant: TenantContext, submission: Submission): void {
   const open = openTurns(tenant);
   if (open.length >= LIMITS.openTurnsPerTenant) {
@@ -129,6 +177,8 @@ function storeTurn(
   const sessionName = conversationId
     ? ["conversation", conversationId]
     : submission.session && ["named", actor.userId, submission.session];
+  const attachments = ownAttachments(tenant, actor, submission.attachmentIds ?? []);
+  if (conversationId) keepWithConversation(tenant, attachments, conversationId);
   const isAlias = model && backendServing(tenant, model.name)?.name === agent.backend;
   const turn = tenant.db
     .insert(turns)
@@ -136,7 +186,17 @@ function storeTurn(
       id,
       userId: actor.userId,
       agentId: agent.id,
+      agentName: agent.name,
       hostId: host.id,
+      source: submission.source,
+      prompt: submission.prompt && truncate(submission.prompt, LISTED_PROMPT_UNITS),
+      attachments,
+      layers: layersOf(tenant, agent, submission),
+      steers: submission.steers ?? false,
+      askers: submission.askers ?? [],
+      askedByTurnId: submission.askedByTurnId,
+      schedule: submission.schedule,
+      waitsUntil: submission.waitsUntil,
       model: isAlias ? model.name : agent.backend,
       session: sessionName ? hashOf(agent.id, sessionName) : null,
       exchange: retryOf?.exchange ?? id,
@@ -166,8 +226,9 @@ export async function admitTurn(
 
   const agent = agentFor(tenant, actor, submission);
   const route = requireModelFor(tenant, agent);
-  if (route) checkTurnIsAffordable(tenant, agent, actor.userId, route);
-  const host = onlineHostFor(tenant, agent);
+  if (route)
+    checkTurnIsAffordable(tenant, agent, { userId: actor.userId, askers: submission.askers ?? [] }, route);
+  const host = (submission.waitsUntil ? eventualHostFor : onlineHostFor)(tenant, agent);
   if (!host) {
     await waitForHost(tenant, agent, submission.origin);
     // Anything may have changed during the wait, a twin of this turn included.
@@ -175,10 +236,13 @@ export async function admitTurn(
   }
 
   checkRoom(tenant, submission);
+  if (submission.askedByTurnId && findTurn(tenant, submission.askedByTurnId)?.finishedAt !== null)
+    throw new RockpoolError("turn_cancelled", "The turn that asked has ended.");
   const turn = tenant.state.storage.transactionSync(() => storeTurn(tenant, actor, submission, agent, host));
   logOf(tenant, turn);
   dispatchNext(tenant, turn);
   wakeBy(tenant, Date.now() + READER_GRACE_MS);
+  announce(tenant, turn.userId, "turns", agent.id);
   if (turn.conversationId) announce(tenant, turn.userId, "conversations", turn.conversationId);
   return turn;
 }

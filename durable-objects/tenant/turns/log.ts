@@ -23,6 +23,8 @@ export class TurnLog {
   unreadSince = Date.now();
   /** The offset from which a replay has been asked for, so that a run of early frames asks once. */
   replayingFrom: number | null = null;
+  /** Of the setup that its host was last sent. */
+  setupHash: string | null = null;
 
   readonly #db: TenantContext["db"];
   #savedCount: number;

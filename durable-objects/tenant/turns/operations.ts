@@ -1,15 +1,17 @@
-import type { Turn } from "../../../src/api/turns.ts";
+import type { ListedTurn, Turn } from "../../../src/api/turns.ts";
 import { cancellation, endedBy } from "../../../src/turns/outcomes.ts";
-import { parseEvents, turnView } from "../../../src/turns/view.ts";
+import { listedTurn, parseEvents, turnView } from "../../../src/turns/view.ts";
+import { findAgent } from "../agents/catalogue.ts";
 import { wakeBy } from "../alarm.ts";
 import type { TenantContext } from "../context.ts";
 import { lineStream } from "../line-stream.ts";
 import type { Actor } from "../members.ts";
+import { flushOutbox } from "../outbox/flush.ts";
 import type { TurnRow } from "../schema.ts";
 import { admitTurn, type Submission } from "./admit.ts";
 import { logOf } from "./log.ts";
 import { settleTurn } from "./settle.ts";
-import { findTurn } from "./store.ts";
+import { findTurn, openTurns } from "./store.ts";
 import { READER_GRACE_MS } from "./sweep.ts";
 
 /** The Tenant does not hold the turn's events. If it is this user's, Postgres has it. */
@@ -33,6 +35,21 @@ function getTurn(tenant: TenantContext, actor: Actor, id: string): Turn | NotHel
 
 export const turnOperations = {
   getTurn,
+
+  /** Call before listing turns from Postgres. Each of the caller's is then either there or among those given here. */
+  async syncTurns(
+    tenant: TenantContext,
+    actor: Actor,
+    agent: string | undefined,
+  ): Promise<{ userId: string; agentId: string | undefined; open: ListedTurn[] }> {
+    const agentId = agent === undefined ? undefined : findAgent(tenant, actor, agent)?.id;
+    const open = openTurns(tenant)
+      .filter((turn) => turn.userId === actor.userId && (agent === undefined || turn.agentId === agentId))
+      .map(listedTurn)
+      .reverse();
+    await flushOutbox(tenant);
+    return { userId: actor.userId, agentId, open };
+  },
 
   /** The turn's `text` is left empty, even for a repeat. */
   async submitTurn(tenant: TenantContext, actor: Actor, submission: Submission): Promise<Turn> {

@@ -1,6 +1,7 @@
 import { LIMITS } from "../../../src/limits.ts";
 import type { FrameOf } from "../../../src/protocol/frames.ts";
 import { endedBy, replyTooLarge } from "../../../src/turns/outcomes.ts";
+import { auditDecisions, receiveAsk } from "../approvals/runner-requests.ts";
 import type { TenantContext } from "../context.ts";
 import { sendFrame } from "../hosts/presence.ts";
 import { logOf, type TurnLog } from "./log.ts";
@@ -32,7 +33,9 @@ function receiveEvents(
     askForReplay(socket, log);
     return;
   }
-  log.append(frame.events.slice(alreadyHeld));
+  const fresh = frame.events.slice(alreadyHeld);
+  auditDecisions(tenant, frame.turn, log.count + 1, fresh);
+  log.append(fresh);
   if (log.units > LIMITS.replyBytes) {
     settleTurn(tenant, frame.turn, endedBy(replyTooLarge()));
     return;
@@ -46,7 +49,7 @@ export function receiveTurnFrame(
   tenant: TenantContext,
   hostId: string,
   socket: WebSocket,
-  frame: FrameOf<"turn.pull" | "turn.events" | "turn.end">,
+  frame: FrameOf<"turn.pull" | "turn.ask" | "turn.events" | "turn.end">,
 ): void {
   const log = openLog(tenant, frame.turn);
   // Frames still in flight when a turn ended are expected. Its host has been told to drop it.
@@ -59,6 +62,8 @@ export function receiveTurnFrame(
       part: frame.part,
       input: inputPart(tenant, frame.turn, frame.part),
     });
+  } else if (frame.type === "turn.ask") {
+    receiveAsk(tenant, frame);
   } else if (frame.type === "turn.events") {
     receiveEvents(tenant, socket, log, frame);
   } else if (frame.count > log.count) {

@@ -1,14 +1,16 @@
 import { eq, isNull } from "drizzle-orm";
 import { RockpoolError } from "../../../src/errors.ts";
-import type { Outcome, Usage } from "../../../src/turns/events.ts";
-import { endedBy, interruption } from "../../../src/turns/outcomes.ts";
+import type { ApprovalEvent, Outcome, Usage } from "../../../src/turns/events.ts";
+import { cancellation, endedBy, interruption } from "../../../src/turns/outcomes.ts";
 import { parseEvents } from "../../../src/turns/view.ts";
 import { touchRunner } from "../agents/runners.ts";
+import { approvalEvent, approvalsOfTurn, cancelApprovals } from "../approvals/store.ts";
 import type { TenantContext } from "../context.ts";
 import { sendToHost } from "../hosts/presence.ts";
 import { enqueue } from "../outbox/queue.ts";
 import { announce } from "../pages.ts";
 import { profile, type TurnRow, turns } from "../schema.ts";
+import { followUp } from "./aftermath.ts";
 import { dispatchNext } from "./dispatch.ts";
 import { logOf, type TurnLog } from "./log.ts";
 import { findTurn, openTurns } from "./store.ts";
@@ -24,6 +26,22 @@ function usageOf(turn: TurnRow, log: TurnLog): Usage {
     usage.tokens_out += event.tokens_out;
   }
   return usage;
+}
+
+/** Cancels the turn's pending approvals, and gives what its host had no time to put among its events. */
+function closeApprovals(tenant: TenantContext, log: TurnLog): ApprovalEvent[] {
+  const { id } = log.turn;
+  if (approvalsOfTurn(tenant, id).length === 0) return [];
+  cancelApprovals(tenant, ({ turnId }) => turnId === id);
+  const told = parseEvents(log.all().filter((line) => line.includes('"type":"approval"')));
+  return approvalsOfTurn(tenant, id)
+    .map(approvalEvent)
+    .filter(
+      (last) =>
+        !told.some(
+          (event) => event.type === "approval" && event.id === last.id && event.status === last.status,
+        ),
+    );
 }
 
 /** The one place where a turn ends. The first outcome stands. */
@@ -46,13 +64,20 @@ export function settleTurn(tenant: TenantContext, turnId: string, outcome: Outco
     tenant.db.update(turns).set(result).where(eq(turns.id, turnId)).run();
     enqueue(tenant, { kind: "turn", turnId });
     touchRunner(tenant, turn.agentId);
-    log.append([{ type: "end", ...outcome, usage }]);
+    log.append([...closeApprovals(tenant, log), { type: "end", ...outcome, usage }]);
   });
   tenant.logs.delete(turnId);
 
   sendToHost(tenant, turn.hostId, { type: "turn.drop", turn: turnId });
   dispatchNext(tenant, { ...turn, ...result });
   answerWatches(tenant, log);
+  endTurns(
+    tenant,
+    ({ askedByTurnId }) => askedByTurnId === turnId,
+    () => cancellation("the turn that asked for it has ended"),
+  );
+  followUp(tenant, { ...turn, ...result });
+  announce(tenant, turn.userId, "turns", turn.agentId);
   const isFirstReply =
     status === "completed" &&
     tenant.db
@@ -76,10 +101,15 @@ export function endTurns(
 }
 
 /** Ends the turns of a host that will not finish them. One that it was never sent has certainly not run. */
-export function abandonTurns(tenant: TenantContext, hostId: string, cause: string): void {
+export function abandonTurns(
+  tenant: TenantContext,
+  hostId: string,
+  cause: string,
+  isSpared = (_: TurnRow): boolean => false,
+): void {
   endTurns(
     tenant,
-    (turn) => turn.hostId === hostId,
+    (turn) => turn.hostId === hostId && !isSpared(turn),
     (turn) =>
       turn.status === "queued"
         ? new RockpoolError(

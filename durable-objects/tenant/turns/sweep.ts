@@ -24,7 +24,12 @@ export function sweepTurns(tenant: TenantContext): void {
   for (const hostId of new Set(openTurns(tenant).map((turn) => turn.hostId))) {
     const host = findHost(tenant, hostId);
     if (!host || hasPassed(presenceOf(tenant, host).offlineAt + tenant.config.HOST_AWAY_SECONDS * 1000)) {
-      abandonTurns(tenant, hostId, "its host went offline");
+      abandonTurns(
+        tenant,
+        hostId,
+        "its host went offline",
+        ({ status, waitsUntil }) => status === "queued" && waitsUntil !== null && !hasPassed(waitsUntil),
+      );
     }
   }
   for (const turn of openTurns(tenant).reverse()) {

@@ -38,7 +38,8 @@ export function listVariables(tenant: TenantContext, actor: Actor): Variables {
 
   const effective = (backend: string, name: string): Variables["effective"][string][string] => {
     const resolved = resolveVariable(visible, { ownerId: actor.userId, backend }, name);
-    if (!resolved || resolved.source === "agent") return { source: "unset", masked: null };
+    if (!resolved || resolved.source === "agent" || resolved.source === "project")
+      return { source: "unset", masked: null };
     // Sharing a value reveals no part of it.
     return {
       source: resolved.source,

@@ -7,6 +7,7 @@ import {
   resolveModel,
 } from "../../../src/providers/resolve.ts";
 import type { Subject } from "../../../src/variables/resolve.ts";
+import { lineageOf } from "../agents/family.ts";
 import type { TenantContext } from "../context.ts";
 import type { AgentRow } from "../schema.ts";
 import { loadVariables, openVariable, type Variable } from "./store.ts";
@@ -25,12 +26,17 @@ export function lookupFor(
   return { variables, subject, open, allowsPrivateUrls: tenant.config.ALLOW_PRIVATE_URLS };
 }
 
+export function subjectFor(tenant: TenantContext, agent: AgentRow): Subject {
+  const { ownerId, backend, projectId } = agent;
+  return { ownerId, backend, projectId, agentIds: lineageOf(tenant, agent).map(({ id }) => id) };
+}
+
 export function agentLookup(
   tenant: TenantContext,
   agent: AgentRow,
   variables?: Variable[],
 ): Lookup<Variable> {
-  return lookupFor(tenant, { ownerId: agent.ownerId, backend: agent.backend, agentId: agent.id }, variables);
+  return lookupFor(tenant, subjectFor(tenant, agent), variables);
 }
 
 /** A half-set model is an error, so that nobody mistakes the demo's replies for their own model's. */

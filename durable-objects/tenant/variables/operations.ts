@@ -4,20 +4,25 @@ import { RockpoolError } from "../../../src/errors.ts";
 import { catalogueProvider } from "../../../src/providers/catalogue.ts";
 import { providerVariables } from "../../../src/providers/names.ts";
 import { DEFAULT_MODEL_VARIABLE } from "../../../src/variables/model-variables.ts";
-import { agentScope, backendScope, GLOBAL_SCOPE } from "../../../src/variables/resolve.ts";
+import { agentScope, backendScope, GLOBAL_SCOPE, projectScope } from "../../../src/variables/resolve.ts";
 import { cleanValue } from "../../../src/variables/values.ts";
 import { requireAgent, requireBackend } from "../agents/catalogue.ts";
 import { syncSpecs } from "../agents/specs.ts";
 import type { TenantContext } from "../context.ts";
 import type { Actor } from "../members.ts";
 import { announce, EVERYONE } from "../pages.ts";
+import { requireProject } from "../projects/store.ts";
 import { sharedVariables } from "../schema.ts";
+import { refreshSetups } from "../turns/setup.ts";
 import { listSharedVariables, listVariables } from "./listing.ts";
 import { loadVariables, openVariable, putVariable, removeVariable, type Variable } from "./store.ts";
 
-function scopeOf(tenant: TenantContext, actor: Actor, { backend, agent }: VariableScope): string {
-  if (agent && backend)
-    throw new RockpoolError("invalid_request", "Give `agent` or `backend`, not both.", { param: "agent" });
+function scopeOf(tenant: TenantContext, actor: Actor, { backend, agent, project }: VariableScope): string {
+  if ([agent, backend, project].filter(Boolean).length > 1)
+    throw new RockpoolError("invalid_request", "Give only one of `agent`, `project` and `backend`.", {
+      param: agent ? "agent" : "project",
+    });
+  if (project) return projectScope(requireProject(tenant, actor, project).id);
   if (agent) return agentScope(requireAgent(tenant, actor, agent).id);
   return backend ? backendScope(requireBackend(tenant, backend).name) : GLOBAL_SCOPE;
 }
@@ -43,6 +48,7 @@ function mayBePrivate(tenant: TenantContext, actor: Actor, name: string): boolea
 
 export function variablesChanged(tenant: TenantContext): void {
   syncSpecs(tenant);
+  refreshSetups(tenant);
   announce(tenant, EVERYONE, "variables");
 }
 
@@ -63,6 +69,7 @@ export const variableOperations = {
     if (value) putVariable(tenant, place, value);
     else removeVariable(tenant, place);
     variablesChanged(tenant);
+    if (input.project) announce(tenant, actor.userId, "projects");
     return value !== "";
   },
 

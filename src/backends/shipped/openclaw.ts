@@ -1,4 +1,4 @@
-import { BASE_URL, CONTEXT_TOKENS, jsonTemplate, MODEL, PORT, TOKEN } from "../template.ts";
+import { BASE_URL, CONTEXT_TOKENS, jsonTemplate, MODEL, PORT, placeholder, TOKEN } from "../template.ts";
 import { ship } from "./shipped.ts";
 
 const STATE = "/home/node/.openclaw";
@@ -38,6 +38,17 @@ const CONFIG = {
       // Its first-run interview would ask for what the persona files already say.
       skipBootstrap: true,
       heartbeat: { every: "0m" },
+    },
+  },
+  mcp: {
+    servers: {
+      rockpool: {
+        url: placeholder("ROCKPOOL_MCP_URL"),
+        transport: "streamable-http",
+        headers: { Authorization: `Bearer ${TOKEN}` },
+        // A call may wait for a person, or for another agent.
+        requestTimeoutMs: 3_600_000,
+      },
     },
   },
   // A runner cannot look up names. The gateway's proxy does, and checks the address that it finds.

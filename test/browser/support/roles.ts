@@ -5,7 +5,7 @@ import type { World } from "../../support/world.ts";
 /** Wraps the production bundle with a route that changes a role, which no API route does. */
 export const ROLES_ENTRY = `
 import app, { Tenant as Deployed } from "./index.js";
-export { Pairing } from "./index.js";
+export { Pairing, Scheduler } from "./index.js";
 export class Tenant extends Deployed {
   setRole(role) { this.ctx.storage.sql.exec("update members set role = ?", role); }
 }

@@ -1,4 +1,4 @@
-import { RockpoolError } from "../../src/errors.ts";
+import { RockpoolError } from "../errors.ts";
 
 export function readCursor(cursor: string, pattern: RegExp): string[] {
   const fields = pattern.exec(cursor)?.slice(1);

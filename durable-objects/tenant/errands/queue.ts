@@ -1,0 +1,18 @@
+import type { PushMessage } from "../../../src/api/push.ts";
+import { wakeBy } from "../alarm.ts";
+import type { TenantContext } from "../context.ts";
+import type { SchedulerInput } from "../schedules/scheduler.ts";
+import { errands } from "../schema.ts";
+
+/** What must reach something other than Postgres, whatever restarts. Each is safe to repeat. */
+export type Errand =
+  | { kind: "finish_run"; run: SchedulerInput<"finishRun"> }
+  | { kind: "remove_schedules"; agentIds: string[] }
+  | { kind: "purge_home"; agentId: string }
+  | { kind: "delete_files"; keys: string[] }
+  | { kind: "push"; subscriptionId: string; message: PushMessage; isUrgent: boolean };
+
+export function addErrand(tenant: TenantContext, errand: Errand): void {
+  tenant.db.insert(errands).values({ errand, dueAt: Date.now() }).run();
+  wakeBy(tenant, Date.now());
+}

@@ -1,0 +1,92 @@
+import { notFound } from "../../../src/errors.ts";
+import type { Grant } from "../../../src/policy/policy.ts";
+import { truncate } from "../../../src/text/characters.ts";
+import { agentById, findAgent } from "../agents/catalogue.ts";
+import { eventualHostFor } from "../agents/placement.ts";
+import { removeAgent } from "../agents/removal.ts";
+import { insertChild } from "../agents/spawn.ts";
+import { recordEvent } from "../audit/record.ts";
+import type { TenantContext } from "../context.ts";
+import { derivedId } from "../hash.ts";
+import { actingFor } from "../members.ts";
+import { announce } from "../pages.ts";
+import { notify } from "../push/notify.ts";
+import { admitTurn, plainSubmission } from "../turns/admit.ts";
+import { findTurn } from "../turns/store.ts";
+
+/** How long a run waits for a host that is away. */
+const HOST_WAIT_MS = 15 * 60 * 1000;
+
+interface OfSchedule {
+  scheduleId: string;
+  scheduleName: string;
+  ownerId: string;
+  agentId: string;
+}
+
+interface DueRun extends OfSchedule {
+  runId: string;
+  turnId: string;
+  message: string;
+  spawn: boolean;
+  grant: Grant;
+}
+
+/** What the Scheduler asks of the Tenant. */
+export const scheduleSystemOperations = {
+  async startScheduledTurn(tenant: TenantContext, run: DueRun): Promise<void> {
+    const { turnId, runId, spawn } = run;
+    if (findTurn(tenant, turnId)) return;
+    const named = agentById(tenant, run.agentId);
+    if (!named) throw notFound("agent");
+    eventualHostFor(tenant, named);
+    const actor = actingFor(named);
+    const name = `${truncate(named.name, 200)} (run ${runId.slice(-6)})`;
+    const agent = spawn
+      ? (findAgent(tenant, actor, name) ??
+        insertChild(tenant, named, { name }, { spawnedBy: "schedule", inherited: [] }))
+      : named;
+    try {
+      await admitTurn(tenant, actor, {
+        ...plainSubmission(turnId, agent.id, run.message),
+        source: "schedule",
+        layers: run.grant,
+        schedule: { id: run.scheduleId, name: run.scheduleName, runId, spawn },
+        waitsUntil: Date.now() + HOST_WAIT_MS,
+      });
+    } catch (error) {
+      if (spawn) removeAgent(tenant, agent);
+      notify(tenant, run.ownerId, "failed", () => ({
+        title: `${run.scheduleName} could not start`,
+        body: truncate((error as Error).message, 200),
+        path: `/schedules/${run.scheduleId}`,
+        tag: run.scheduleId,
+      }));
+      throw error;
+    }
+  },
+
+  scheduleChanged(tenant: TenantContext, { ownerId }: { ownerId: string }): void {
+    announce(tenant, ownerId, "schedules");
+  },
+
+  schedulePaused(tenant: TenantContext, paused: OfSchedule & { reason: string }): void {
+    const { scheduleId, scheduleName, ownerId, agentId, reason } = paused;
+    const subject = {
+      agentId,
+      agentName: agentById(tenant, agentId)?.name ?? agentId,
+      userId: ownerId,
+      turnId: null,
+    };
+    recordEvent(tenant, subject, "schedule_paused", {
+      detail: { schedule_id: scheduleId, target: scheduleName, message: reason },
+    });
+    notify(tenant, ownerId, "failed", () => ({
+      title: `${scheduleName} was paused`,
+      body: truncate(reason, 200),
+      path: `/schedules/${scheduleId}`,
+      tag: derivedId("sch", scheduleId, "paused"),
+    }));
+    announce(tenant, ownerId, "schedules");
+  },
+};

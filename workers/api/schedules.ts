@@ -1,0 +1,45 @@
+import type { Schedule } from "../../src/api/schedules.ts";
+import { newId } from "../../src/ids.ts";
+import { describeCron, nextRuns } from "../../src/schedules/cron.ts";
+import { nowSeconds, toSeconds } from "../../src/time.ts";
+import type { Handlers } from "../http/router.ts";
+import type { TenantClient } from "../tenant-client.ts";
+
+function use(action: "get" | "pause" | "resume") {
+  return async ({
+    tenant,
+    params,
+  }: {
+    tenant: TenantClient;
+    params: { id: string };
+  }): Promise<{ schedule: Schedule }> => ({
+    schedule: await tenant.ask("useSchedule", { ...params, action }),
+  });
+}
+
+export const scheduleHandlers = {
+  "GET /api/schedules": async ({ tenant, query }) => ({
+    schedules: await tenant.ask("listSchedules", query.agent),
+    next_cursor: null,
+  }),
+  "POST /api/schedules": async ({ tenant, body }) => ({
+    schedule: await tenant.ask("createSchedule", { ...body, id: newId("sch") }),
+  }),
+  "GET /api/schedules/preview": async ({ tenant, query: { cron, timezone, from = nowSeconds(), count } }) => {
+    await tenant.ask("whoami");
+    return {
+      runs: nextRuns(cron, timezone, from * 1000, count).map(toSeconds),
+      description: describeCron(cron, timezone),
+    };
+  },
+  "GET /api/schedules/{id}": use("get"),
+  "PATCH /api/schedules/{id}": async ({ tenant, params, body }) => ({
+    schedule: await tenant.ask("changeSchedule", { ...body, ...params }),
+  }),
+  "DELETE /api/schedules/{id}": ({ tenant, params }) => tenant.askOnce("deleteSchedule", params.id),
+  "POST /api/schedules/{id}/pause": use("pause"),
+  "POST /api/schedules/{id}/resume": use("resume"),
+  "POST /api/schedules/{id}/run": ({ tenant, params }) => tenant.askOnce("runSchedule", params.id),
+  "GET /api/schedules/{id}/runs": ({ tenant, params, query }) =>
+    tenant.ask("listRuns", { ...params, ...query }),
+} satisfies Partial<Handlers>;
