@@ -9,12 +9,22 @@ export function builtinAdapter({ instructions, context_tokens, backend }: AgentS
   return async (run, instance) => {
     requireAccepted(run.input, backend.accepts);
     const { turn, session, exchange } = run.start;
-    const body: BuiltinRequest = { turn, session, exchange, instructions, context_tokens, input: run.input };
+    const body: BuiltinRequest = {
+      turn,
+      session,
+      exchange,
+      instructions,
+      context_tokens,
+      input: run.input,
+      setup: run.setup,
+      is_isolated: instance.container.place.isIsolated,
+    };
     let last: BuiltinLine | undefined;
     for await (const lines of readLines(await postToRunner(run, instance, TURN_PATH, body))) {
       for (const line of lines) {
         last = BuiltinLine.parse(JSON.parse(line));
-        if (last.type !== "end") run.emit(last);
+        // Only the control plane says how an approval stands, and which files it holds.
+        if (last.type !== "end" && last.type !== "approval" && last.type !== "file") run.emit(last);
       }
     }
     if (last?.type !== "end") throw new Error("it sent no outcome");

@@ -17,6 +17,9 @@ export function* eventsOf(message: Exclude<SdkMessage, SdkResult>): Generator<Ru
     if (block.type === "tool_use") {
       const { id, name, input } = block;
       yield { type: "tool_call", id, name, arguments: JSON.stringify(input), by: "agent" };
+      // No grant judges its own tools, but they are audited. The Tenant audits the platform's.
+      if (!name.startsWith("mcp__rockpool__"))
+        yield { type: "tool_decision", id, name, decision: "allowed", target: "", reason: null };
     } else if (block.type === "tool_result") {
       const { tool_use_id: id, is_error = false } = block;
       yield { type: "tool_result", id, output: textOf(block.content), is_error };

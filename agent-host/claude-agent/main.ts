@@ -16,8 +16,10 @@ import { clientLeft, sendJson, serveOnLoopback } from "../net/loopback.ts";
 import { eventsOf, outcomeOf } from "./events.ts";
 import type { QueryOptions, Sdk } from "./sdk.ts";
 
-const { HOME = "", PORT, LLM_API_KEY, CLAUDE_SDK_MODULE = "" } = process.env;
+const { HOME = "", PORT, LLM_API_KEY, ROCKPOOL_MCP_URL = "", CLAUDE_SDK_MODULE = "" } = process.env;
 const sdk: Sdk = await import(CLAUDE_SDK_MODULE);
+/** A platform tool may wait for a person, or for another agent. */
+const TOOL_WAIT_MS = 3_600_000;
 const workspace = join(HOME, "workspace");
 mkdirSync(workspace, { recursive: true });
 
@@ -36,7 +38,7 @@ async function runTurn(
   abortController: AbortController,
   emit: (event: RunEvent) => void,
 ): Promise<Outcome> {
-  const { turn, instructions, input } = request;
+  const { turn, instructions, input, setup } = request;
   abortController.signal.throwIfAborted();
   requirePlainText(input);
   const prompt = asOneText(input.messages.filter((message) => !isInstruction(message)));
@@ -46,13 +48,21 @@ async function runTurn(
   const options: QueryOptions = {
     abortController,
     cwd: workspace,
-    env: { ...process.env, ANTHROPIC_CUSTOM_HEADERS: `${GATEWAY_HEADERS.turn}: ${turn}` },
+    env: { ...setup.secrets, ...process.env, ANTHROPIC_CUSTOM_HEADERS: `${GATEWAY_HEADERS.turn}: ${turn}` },
     // A snapshot would keep a session from seeing changed instructions.
     systemPrompt: { type: "preset", preset: "claude_code", append, snapshot: false },
     // Nobody could answer its prompts. The container is what confines it.
     permissionMode: "bypassPermissions",
     allowDangerouslySkipPermissions: true,
     disallowedTools: ["AskUserQuestion"],
+    mcpServers: {
+      rockpool: {
+        type: "http",
+        url: ROCKPOOL_MCP_URL,
+        headers: { authorization: `Bearer ${LLM_API_KEY}`, [GATEWAY_HEADERS.turn]: turn },
+        timeout: TOOL_WAIT_MS,
+      },
+    },
     includePartialMessages: true,
     verbatimPrompts: true,
     persistSession: true,

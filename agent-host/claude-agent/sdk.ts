@@ -8,6 +8,7 @@ export interface QueryOptions {
   permissionMode: "bypassPermissions";
   allowDangerouslySkipPermissions: boolean;
   disallowedTools: string[];
+  mcpServers: Record<string, { type: "http"; url: string; headers: Record<string, string>; timeout: number }>;
   includePartialMessages: boolean;
   verbatimPrompts: boolean;
   persistSession: boolean;

@@ -9,14 +9,17 @@ import { RefusalReports } from "../egress/refusals.ts";
 import type { Engine } from "../engines/engine.ts";
 import { createEngines } from "../engines/engines.ts";
 import { Cloud } from "../gateway/cloud.ts";
+import { CloudTools } from "../gateway/cloud-tools.ts";
 import { Gateway } from "../gateway/gateway.ts";
 import { hostSideSender } from "../gateway/host-side.ts";
+import { Services } from "../gateway/services.ts";
 import { Runners } from "../runners/runners.ts";
 import { type HostConfig, readHostConfig } from "../state/config.ts";
 import { hostTagOf } from "../state/host-key.ts";
 import { lockFolder } from "../state/lock.ts";
 import { type Pairing, requirePairing } from "../state/pairing.ts";
 import { unpackPrograms } from "../state/programs.ts";
+import { landAttachments } from "../turns/attachments.ts";
 import { runOnRunner } from "../turns/run.ts";
 import { Turns } from "../turns/turns.ts";
 import { followPolicy } from "./follow-policy.ts";
@@ -72,17 +75,22 @@ async function serve(
     },
   });
   const sendToProvider = hostSideSender(HOST_NETWORK, () => policy.ceilings);
+  const cloud = new Cloud(membership, gatewaySecret);
+  const cloudTools = new CloudTools(cloud);
   const gateway: Gateway = new Gateway({
-    cloud: new Cloud(membership, gatewaySecret),
+    cloud,
+    services: new Services(cloudTools, (id) => turns.runningFor(id)),
     send: sendToProvider,
     guard,
     runningTurns: (id) => turns.runningFor(id),
   });
   const runners = new Runners({ policy, gateway, agentFolder, send });
   const adapterFor = createAdapters(agentFolder);
-  const turns: Turns = new Turns(join(home, "journal"), send, (run) =>
-    runOnRunner(run, runners.require(run.start.agent), adapterFor),
-  );
+  const turns: Turns = new Turns(join(home, "journal"), send, async (run) => {
+    const runner = runners.require(run.start.agent);
+    if (run.setup.attachments.length > 0) await landAttachments(run, runner, cloudTools);
+    return runOnRunner(run, runner, adapterFor);
+  });
   const answer = requestAnswerer(runners, policy, sendToProvider);
   const status = { version: 1, pid: process.pid, started_at: nowSeconds() } as const;
   const noteStatus = statusWriter(home, () => ({
@@ -110,6 +118,10 @@ async function serve(
         break;
       case "request":
         void answer(frame).then(send);
+        break;
+      case "turn.start":
+      case "turn.setup":
+        turns.receive({ ...frame, setup: policy.tighten(frame.setup) });
         break;
       default:
         turns.receive(frame);

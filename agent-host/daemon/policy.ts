@@ -5,6 +5,7 @@ import type { BackendDefinition } from "../../src/backends/definition.ts";
 import type { Ceilings, Refusal } from "../../src/hosts/ceilings.ts";
 import { ENGINE_NAMES, type EngineName, type Fit, fitOn } from "../../src/hosts/fit.ts";
 import { type Demand, memoryLimitOf, mountRefusal, readMountEntry } from "../../src/hosts/grants.ts";
+import type { TurnSetup } from "../../src/protocol/setup.ts";
 import { VERSION } from "../../src/version.ts";
 import { type ContainerEngine, type Engine, isContainerEngine } from "../engines/engine.ts";
 import { type HostConfig, machineMemoryMb } from "../state/config.ts";
@@ -108,6 +109,11 @@ export class Policy {
       },
       ceilings: this.ceilings,
     };
+  }
+
+  /** The host's own layer comes from its file, whatever the control plane sent. */
+  tighten(setup: TurnSetup): TurnSetup {
+    return { ...setup, grant: [{ source: "host", policy: this.config.policy }, ...setup.grant] };
   }
 
   judge(demand: Demand): Verdict {

@@ -24,7 +24,7 @@ type Forwarded = Pick<ModelCall, "caller" | "tried" | "left"> & {
   body: Uint8Array;
 };
 
-async function refusalIn(answer: IncomingMessage): Promise<RockpoolError> {
+export async function refusalIn(answer: IncomingMessage): Promise<RockpoolError> {
   const { code, message, param } = errorFromResponse(answer.statusCode ?? 0, await errorBody(answer));
   return new RockpoolError(code, message, {
     param,
@@ -33,7 +33,7 @@ async function refusalIn(answer: IncomingMessage): Promise<RockpoolError> {
 }
 
 /** The Worker sends a comment every few seconds of a stream, so silence means that the connection is dead. */
-async function* textOf(answer: IncomingMessage, silenceMs: number): AsyncGenerator<string> {
+export async function* textOf(answer: IncomingMessage, silenceMs: number): AsyncGenerator<string> {
   const arm = (): NodeJS.Timeout => setTimeout(() => answer.destroy(), silenceMs);
   let silence = arm();
   try {
@@ -96,6 +96,24 @@ export class Cloud {
       return { tried: Tried.parse(JSON.parse(await errorBody(answer)).tried) };
     const isStream = answer.headers["content-type"]?.includes("event-stream") ?? false;
     return { isStream, body: textOf(answer, isStream ? SILENCE_MS : FIRST_BYTE_MS) };
+  }
+
+  /** One request under `/host/gateway`, as this daemon. */
+  send(
+    path: string,
+    outgoing: {
+      method: string;
+      headers: Record<string, string>;
+      body?: string | Uint8Array;
+      signal: AbortSignal;
+    },
+  ): Promise<IncomingMessage> {
+    const url = `${this.#url}/${path}`;
+    return request(url, {
+      ...outgoing,
+      headers: { ...outgoing.headers, ...this.#headers },
+      agent: agentFor(url),
+    });
   }
 
   /** For the calls that this host makes itself. */

@@ -1,3 +1,4 @@
+import { GATEWAY_HEADERS } from "../../src/gateway/headers.ts";
 import type { TurnSetup } from "../../src/protocol/setup.ts";
 
 /** What a gateway serves besides models. Each needs the runner's token, and heeds `Rockpool-Turn`. */
@@ -15,6 +16,6 @@ export const GATEWAY_PATHS = {
 } as const;
 
 /** Names the model's tool call behind a request, so that an approval or a file is shown with it. */
-export const TOOL_CALL_HEADER = "rockpool-tool-call";
+export const TOOL_CALL_HEADER = GATEWAY_HEADERS.toolCall;
 
 export type TurnState = Pick<TurnSetup, "grant" | "should_yield">;

@@ -10,9 +10,11 @@ import { gatewayPortFor } from "../relay/contract.ts";
 import { sendRefusal } from "./deliver.ts";
 import { type CallOptions, serveModelCall } from "./model-calls.ts";
 import { describeModels } from "./models.ts";
+import type { Services } from "./services.ts";
 
 interface GatewayOptions extends CallOptions {
   guard: EgressGuard;
+  services: Services;
 }
 
 /** One runner's right to use the gateway. */
@@ -90,10 +92,11 @@ export class Gateway {
       const spec = this.#modelUser(request);
       if (endpoint && request.method === "POST")
         return await serveModelCall(this.#options, spec, endpoint, request, response);
+      if (await this.#options.services.serve(spec.id, request, response)) return;
       const [isModels, id = ""] = /^\/v1\/models(?:\/(.*))?$/.exec(path) ?? [];
       if (isModels && request.method === "GET") return sendJson(response, 200, describeModels(spec, id));
       const served = ENDPOINTS.map((name) => `POST /v1/${name}`).join(", ");
-      throw new RockpoolError("not_found", `The gateway serves ${served} and GET /v1/models.`);
+      throw new RockpoolError("not_found", `The gateway serves ${served}, GET /v1/models and POST /mcp.`);
     } catch (error) {
       if (response.headersSent || !(error instanceof RockpoolError)) throw error;
       sendRefusal(response, endpoint ? formatOf(endpoint) : "openai", error);

@@ -31,14 +31,11 @@ interface Incoming extends Pick<ModelCall, "caller" | "left"> {
   body: Uint8Array;
 }
 
-async function readBody(request: IncomingMessage): Promise<Uint8Array> {
-  const { bytes, isWhole } = await readAtMost(
-    request.iterator({ destroyOnReturn: false }),
-    LIMITS.gatewayBodyBytes,
-  );
+export async function readBody(request: IncomingMessage, maxBytes: number): Promise<Uint8Array> {
+  const { bytes, isWhole } = await readAtMost(request.iterator({ destroyOnReturn: false }), maxBytes);
   if (isWhole) return bytes;
   request.resume();
-  throw bodyTooLarge(LIMITS.gatewayBodyBytes);
+  throw bodyTooLarge(maxBytes);
 }
 
 /** Begins on the side of the agent's first model, so that a prompt for a host-side one never leaves the host. */
@@ -64,7 +61,7 @@ export async function serveModelCall(
   response: ServerResponse,
 ): Promise<void> {
   const runnerLeft = clientLeft(response);
-  const body = await readBody(request);
+  const body = await readBody(request, LIMITS.gatewayBodyBytes);
   const turns = turnsOfCall(options.runningTurns(spec.id), request.headers[GATEWAY_HEADERS.turn]);
   const turnCall = new TurnCall(endpoint === "messages/count_tokens" ? [] : turns, body);
   const passed = PASSED_HEADERS.flatMap((name) =>

@@ -31,7 +31,7 @@ function recordOf(turn: TurnRun): TurnRecord {
 export function turnsOfCall(running: TurnRun[], named: string | string[] | undefined): TurnRun[] {
   if (!named) return running.slice(0, MOST_CANDIDATES);
   const turn = running.find(({ start }) => start.turn === named);
-  if (!turn) throw cancellation("it has already ended, so it can make no more model calls");
+  if (!turn) throw cancellation("it has already ended, so it can make no more calls");
   return [turn];
 }
 

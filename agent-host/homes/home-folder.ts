@@ -52,7 +52,7 @@ export class HomeFolder {
     }
   }
 
-  write(path: string, content: string): void {
+  write(path: string, content: string | Uint8Array): void {
     this.#at(path, true, (entry) => {
       const unfinished = `${entry}.${uniqueSuffix()}.new`;
       const file = fs.openSync(unfinished, "wx", 0o600);

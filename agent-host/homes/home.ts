@@ -6,7 +6,7 @@ import type { HomeFile } from "../../src/api/agent-files.ts";
 import { RockpoolError } from "../../src/errors.ts";
 import type { ContainerEngine } from "../engines/engine.ts";
 import { readStateFile, writeStateFile } from "../state/files.ts";
-import { versionOf } from "./home-folder.ts";
+import { ABSENT, versionOf } from "./home-folder.ts";
 import { homeFileOf, Ledger, ledgerAfter, planSeeding, type Seed } from "./seeds.ts";
 import { type FileWrite, type HomeResult, type HomeTask, type Owner, runHomeTask } from "./tasks.ts";
 
@@ -68,6 +68,17 @@ export class Home {
       const result = await this.#run({ kind: "write", files: [...plan, ...forced] });
       if (plan.length > 0)
         this.#save({ ...state, [source]: ledgerAfter(seeds, state[source], plan, result) });
+    });
+  }
+
+  /** Writes the file at `path` unless a different one is there, and then at `otherwise`. Gives where it is. */
+  add(path: string, otherwise: string, bytes: Uint8Array): Promise<string> {
+    const file = { content: Buffer.from(bytes).toString("base64"), isBase64: true };
+    return this.#inTurn(async () => {
+      const [there] = await this.#run({ kind: "write", files: [{ path, ...file, over: [ABSENT] }] });
+      if (there?.version === versionOf(bytes)) return path;
+      await this.#run({ kind: "write", files: [{ path: otherwise, ...file }] });
+      return otherwise;
     });
   }
 

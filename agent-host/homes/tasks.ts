@@ -13,6 +13,7 @@ export interface FileWrite {
   path: string;
   /** Null removes the file. */
   content: string | null;
+  isBase64?: boolean;
   /** The versions that may be replaced. With none given, any may. */
   over?: string[];
 }
@@ -27,7 +28,8 @@ export type HomeTask =
 /** For each file of the task, what is there afterwards. A read gives the text of those that are not as `known`. */
 export type HomeResult = { version: string; text: string | null }[];
 
-function write(home: HomeFolder, { path, content, over }: FileWrite): HomeResult[number] {
+function write(home: HomeFolder, { path, over, ...file }: FileWrite): HomeResult[number] {
+  const content = file.isBase64 && file.content !== null ? Buffer.from(file.content, "base64") : file.content;
   const wanted = content === null ? ABSENT : versionOf(content);
   const { version } = home.read(path);
   if (version === wanted || (over && !over.includes(version))) return { version, text: null };

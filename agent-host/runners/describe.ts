@@ -3,6 +3,7 @@ import { RockpoolError } from "../../src/errors.ts";
 import type { AgentSpec } from "../../src/protocol/frames.ts";
 import type { Grant } from "../daemon/policy.ts";
 import type { Invocation, Place } from "../engines/engine.ts";
+import { GATEWAY_PATHS } from "../gateway/contract.ts";
 import type { Seed } from "../homes/seeds.ts";
 import type { FileWrite } from "../homes/tasks.ts";
 import { hasProgram, programPath, programsVersion } from "../state/programs.ts";
@@ -33,6 +34,7 @@ function givenVariables(spec: AgentSpec, place: Place, token: string): Values {
     LLM_BASE_URL: `${place.gateway}/v1`,
     LLM_API_KEY: token,
     LLM_MODEL: spec.model,
+    ROCKPOOL_MCP_URL: `${place.gateway}${GATEWAY_PATHS.mcp}`,
     // Programs disagree on the case of these.
     ...Object.fromEntries(
       proxies.flatMap(([name, value]) => [name, name.toLowerCase()].map((each) => [each, value])),

@@ -4,6 +4,7 @@ import type { LogPage, LogQuery } from "../../src/api/runners.ts";
 import { Bell } from "../../src/bell.ts";
 import { randomText } from "../../src/ids.ts";
 import { truncate } from "../../src/text/characters.ts";
+import { SecretMask } from "../../src/text/mask.ts";
 import { nowSeconds } from "../../src/time.ts";
 
 const KEPT_LINES = 1_000;
@@ -13,6 +14,7 @@ const LINE_UNITS = 4_000;
 const TAIL_LINES = 20;
 const TAIL_UNITS = 4_000;
 const NOTICE_MS = 200;
+const REMEMBERED_SECRETS = 100;
 
 type Line = LogPage["lines"][number];
 
@@ -26,6 +28,8 @@ export class RunnerLog {
   #count = 0;
   #units = 0;
   #owesNotice = false;
+  #secrets: string[] = [];
+  #mask = new SecretMask([]);
 
   /** `onMore` is called once after each read, when there is something new. */
   constructor(onMore: () => void) {
@@ -35,6 +39,13 @@ export class RunnerLog {
   /** How many lines there have ever been. */
   get count(): number {
     return this.#count;
+  }
+
+  /** A runner may keep a secret beyond the turn that brought it, so each is masked from then on. */
+  hide(secrets: string[]): void {
+    if (secrets.every((secret) => this.#secrets.includes(secret))) return;
+    this.#secrets = [...new Set([...secrets, ...this.#secrets])].slice(0, REMEMBERED_SECRETS);
+    this.#mask = new SecretMask(this.#secrets);
   }
 
   note(text: string): void {
@@ -91,7 +102,7 @@ export class RunnerLog {
 
   #add(source: Line["source"], whole: string): void {
     // A slice of a string keeps all of it alive, so the text is copied.
-    const text = Buffer.from(truncate(whole, LINE_UNITS)).toString();
+    const text = Buffer.from(truncate(this.#mask.whole(whole), LINE_UNITS)).toString();
     this.#lines.push({ time: nowSeconds(), source, text });
     this.#count++;
     this.#units += text.length;

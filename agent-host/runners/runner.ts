@@ -73,6 +73,10 @@ export class Runner {
     return this.#spec;
   }
 
+  get home(): Home {
+    return this.#keeper.home;
+  }
+
   get report(): FrameOf<"runner"> {
     return {
       type: "runner",

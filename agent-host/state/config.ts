@@ -6,6 +6,7 @@ import * as z from "zod";
 import { isPrivateDestinationEntry } from "../../src/hosts/addresses.ts";
 import { ENGINE_NAMES, type EngineName } from "../../src/hosts/fit.ts";
 import { isPortEntry } from "../../src/hosts/grants.ts";
+import { Policy } from "../../src/policy/policy.ts";
 import { checkVersion, readTextFile, writePrivateFile } from "./files.ts";
 
 const RESERVED_SHARE = 0.15;
@@ -51,6 +52,7 @@ const HostConfig = z.strictObject({
     .min(0)
     .max(7 * 24 * 3600)
     .default(60),
+  policy: Policy.default({}),
 });
 /** The host's own policy. The control plane cannot change it. */
 export type HostConfig = z.infer<typeof HostConfig>;
@@ -74,6 +76,9 @@ version = 1
 # pause_seconds = 60
 
 # memory_mb caps the sum of the runners' limits. Without it, that is most of this machine's memory.
+
+# The most that any agent's tools may do here. It has the fields of an agent's policy, and by default no limit.
+# policy = { autonomy = "supervised", never_allow = ["browser"] }
 `;
 
 export function configPath(home: string): string {

@@ -5,17 +5,17 @@ import type { RunEvent } from "../../src/turns/events.ts";
 const EVENT_UNITS = 32 * 1024;
 const UNFINISHED_CHARACTER = /[\ud800-\udbff]$/;
 
-type Streamed = Extract<RunEvent, { type: "text" | "reasoning" | "tool_call" }>;
+export type Streamed = Extract<RunEvent, { type: "text" | "reasoning" | "tool_call" }>;
 
-function isStreamed(event: RunEvent | undefined): event is Streamed {
+export function isStreamed(event: RunEvent | undefined): event is Streamed {
   return event?.type === "text" || event?.type === "reasoning" || event?.type === "tool_call";
 }
 
-function textOf(event: Streamed): string {
+export function textOf(event: Streamed): string {
   return event.type === "tool_call" ? event.arguments : event.text;
 }
 
-function withText(event: Streamed, text: string): Streamed {
+export function withText(event: Streamed, text: string): Streamed {
   return event.type === "tool_call" ? { ...event, arguments: text } : { ...event, text };
 }
 
@@ -26,7 +26,12 @@ function continues(last: Streamed, next: Streamed): boolean {
 }
 
 function bounded(event: RunEvent): RunEvent[] {
-  if (event.type === "tool_result") return [{ ...event, output: truncate(event.output, EVENT_UNITS) }];
+  if (event.type === "tool_result") {
+    const { output, diff } = event;
+    return [
+      { ...event, output: truncate(output, EVENT_UNITS), ...(diff && { diff: truncate(diff, EVENT_UNITS) }) },
+    ];
+  }
   if (!isStreamed(event)) return [event];
   if (event.type !== "tool_call" && event.text === "") return [];
   return splitText(textOf(event), EVENT_UNITS).map((piece) => withText(event, piece));

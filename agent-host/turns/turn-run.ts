@@ -2,11 +2,14 @@ import { setMaxListeners } from "node:events";
 import { messageOf, type RockpoolError } from "../../src/errors.ts";
 import { LIMITS } from "../../src/limits.ts";
 import type { ChatInput } from "../../src/openai/chat.ts";
-import type { TurnStart } from "../../src/protocol/frames.ts";
+import type { HostFrame, TurnStart } from "../../src/protocol/frames.ts";
+import type { TurnSetup } from "../../src/protocol/setup.ts";
 import { truncate } from "../../src/text/characters.ts";
 import type { Outcome, RunEvent } from "../../src/turns/events.ts";
 import { endedBy, interruption, replyTooLarge } from "../../src/turns/outcomes.ts";
+import { TurnApprovals } from "./approvals.ts";
 import { EventBuffer } from "./event-buffer.ts";
+import { EventMask } from "./event-mask.ts";
 import type { Feed } from "./feed.ts";
 import type { JournalWriter } from "./journal.ts";
 
@@ -18,13 +21,25 @@ export class TurnRun {
   readonly input: ChatInput;
   /** How the gateway saw its latest model call fail. A runner's own account is often vaguer. */
   modelFailure: RockpoolError | undefined;
+  readonly approvals: TurnApprovals;
+  readonly mask = new EventMask();
+  #setup: TurnSetup;
   readonly #journal: JournalWriter;
   readonly #feed: Feed;
   readonly #buffer = new EventBuffer();
   readonly #ended = new AbortController();
   #tick: NodeJS.Immediate | undefined;
 
-  constructor(start: TurnStart, input: ChatInput, journal: JournalWriter, feed: Feed) {
+  constructor(
+    start: TurnStart,
+    input: ChatInput,
+    journal: JournalWriter,
+    feed: Feed,
+    send: (frame: HostFrame) => void,
+  ) {
+    this.approvals = new TurnApprovals(this, send);
+    this.#setup = start.setup;
+    this.mask.learn(start.setup);
     this.start = start;
     this.input = input;
     this.#journal = journal;
@@ -38,16 +53,27 @@ export class TurnRun {
     return this.#ended.signal;
   }
 
+  get setup(): TurnSetup {
+    return this.#setup;
+  }
+
+  set setup(setup: TurnSetup) {
+    this.#setup = setup;
+    this.mask.learn(setup);
+  }
+
   emit(event: RunEvent): void {
     if (this.signal.aborted) return;
-    this.#buffer.add(event);
+    for (const masked of this.mask.pass(event)) this.#buffer.add(masked);
     this.#tick ??= setImmediate(() => this.#flush());
   }
 
   /** The first outcome stands. */
   finish({ error, ...outcome }: Outcome): void {
     if (this.signal.aborted) return;
-    this.#flush({ ...outcome, error: error && { ...error, message: truncate(error.message, ERROR_UNITS) } });
+    for (const rest of this.mask.release()) this.#buffer.add(rest);
+    const message = truncate(this.mask.text(error?.message ?? ""), ERROR_UNITS);
+    this.#flush({ ...outcome, error: error && { ...error, message } });
   }
 
   #flush(ending?: Outcome): void {

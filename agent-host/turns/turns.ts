@@ -1,6 +1,6 @@
 import { messageOf, RockpoolError } from "../../src/errors.ts";
 import { ChatInput } from "../../src/openai/chat.ts";
-import type { FrameOf, HostFrame, TurnStart } from "../../src/protocol/frames.ts";
+import type { CloudFrame, HostFrame, TurnStart } from "../../src/protocol/frames.ts";
 import type { Outcome } from "../../src/turns/events.ts";
 import { cancellation, endedBy, interruption } from "../../src/turns/outcomes.ts";
 import { asRunnerError } from "../runners/failures.ts";
@@ -14,6 +14,11 @@ interface HeldTurn {
   /** The input so far, until all of it has arrived. */
   parts?: string[];
   run?: TurnRun;
+}
+
+function setUp(turn: HeldTurn, setup: TurnStart["setup"]): void {
+  if (turn.run) turn.run.setup = setup;
+  else turn.start = { ...turn.start, setup };
 }
 
 function failedBy(failure: unknown): Outcome {
@@ -45,12 +50,18 @@ export class Turns {
     );
   }
 
-  receive(frame: FrameOf<"turn.start" | "turn.input" | "turn.credit" | "turn.replay" | "turn.drop">): void {
+  receive(frame: Extract<CloudFrame, { type: `turn.${string}` }>): void {
     const turn = this.#held.get(frame.turn);
     if (frame.type === "turn.start") {
       const held = turn ?? this.#hold(frame);
       held.feed.attach(frame.after);
+      setUp(held, frame.setup);
+      held.run?.approvals.askAgain();
       this.#advance(held);
+    } else if (frame.type === "turn.setup") {
+      if (turn) setUp(turn, frame.setup);
+    } else if (frame.type === "turn.approval") {
+      turn?.run?.approvals.receive(frame.approval);
     } else if (frame.type === "turn.input") {
       if (turn?.parts?.length !== frame.part) return;
       turn.parts.push(frame.input);
@@ -114,6 +125,7 @@ export class Turns {
         ChatInput.parse(JSON.parse(parts.join(""))),
         this.#journal.begin(start.turn),
         feed,
+        this.#send,
       );
       turn.run = run;
       void this.#run(run);
