@@ -7,6 +7,7 @@ const UNSPACED =
 /** Accents, and the vowel marks of Hebrew and Arabic, which writers put in or leave out. */
 const OPTIONAL_MARKS = /[\u0300-\u036f]|[\u0591-\u05bd]|[\u05c1\u05c2]|[\u064b-\u0652]/g;
 const LONGEST_WORD = 64;
+const MOST_TERMS = 64;
 
 /** Each character with the next. The last stands alone, so that every character begins a term. */
 function pairsOf(run: string): string[] {
@@ -23,10 +24,22 @@ function termsOf(text: string, ofRun: (run: string) => string[]): string[] {
 
 /** The best first. A word matches by its beginning too, and a long one despite a slip, unless it has a digit. */
 export function searchMemories(memories: Memory[], query: string): Memory[] {
-  const index = new MiniSearch({ fields: ["key", "content"], tokenize: (text) => termsOf(text, pairsOf) });
+  const wanted = termsOf(query, (run) => pairsOf(run).slice(0, Math.max(1, [...run].length - 1))).slice(
+    0,
+    MOST_TERMS,
+  );
+  // The index serves this one query, and one of every term would take seconds to build.
+  const beginnings = new Set(
+    wanted.map((term) => (UNSPACED.test(term) && [...term].length > 1 ? term : term[0])),
+  );
+  const index = new MiniSearch({
+    fields: ["key", "content"],
+    tokenize: (text) => termsOf(text, pairsOf),
+    processTerm: (term) => (beginnings.has(term[0]) || beginnings.has(term)) && term,
+  });
   index.addAll(memories.map((memory, id) => ({ ...memory, id })));
   const found = index.search(query, {
-    tokenize: (text) => termsOf(text, (run) => pairsOf(run).slice(0, Math.max(1, [...run].length - 1))),
+    tokenize: () => wanted,
     boost: { key: 2 },
     prefix: (term) => term.length > 2 || UNSPACED.test(term),
     fuzzy: (term) => term.length > 4 && !/\d/.test(term) && 0.2,

@@ -7,7 +7,8 @@ import type { Reading } from "./contract.ts";
 const ARTICLE_SEARCH_UNITS = 1_500_000;
 /** An article that is less of the page than this is more likely one item of a list. */
 const LEAST_ARTICLE_SHARE = 0.3;
-const MOST_DEPTH = 300;
+/** Each tag that an old page leaves open is one more level. */
+const MOST_DEPTH = 3_000;
 const UNSEEN = ["title", "script", "style", "template", "svg", "select", "[hidden]"];
 const MENUS = ["nav", "footer", "[role=navigation]", "[role=contentinfo]"];
 const BLOCKS = ["dt", "dd", "tr", "caption", "figure", "figcaption", "summary", "details", "address"];
@@ -47,7 +48,9 @@ const formatted = (format: string, selectors: string[]): SelectorDefinition[] =>
 function textOf(html: string, base: string, skipped: string[]): string {
   const text = convert(html, {
     wordwrap: false,
-    limits: { maxDepth: MOST_DEPTH },
+    // Browsers also show what follows the end of the body.
+    baseElements: { selectors: [] },
+    limits: { maxDepth: MOST_DEPTH, ellipsis: "[The rest is nested too deeply to read.]" },
     formatters: {
       link: linkFormat(base),
       heading,

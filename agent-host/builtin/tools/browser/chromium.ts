@@ -18,6 +18,7 @@ const FLAGS = [
   "--disable-gpu",
   "--disable-dev-shm-usage",
   "--disable-extensions",
+  "--disable-auto-reload",
   "--disable-breakpad",
   "--disable-crash-reporter",
   "--deny-permission-prompts",
@@ -36,6 +37,9 @@ const FLAGS = [
   "--webrtc-ip-handling-policy=disable_non_proxied_udp",
 ];
 
+/** With no sandbox, a process for each site protects little, costs memory, and hides frames from snapshots. */
+const UNSANDBOXED = ["--no-sandbox", "--disable-site-isolation-trials"];
+
 /** It waits on a pipe that only the agent holds, so it also acts when the agent is killed. */
 const CLEAN_UP = 'read -r _; kill -s KILL -- "-$1"; rm -rf -- "$2" || { sleep 1; rm -rf -- "$2"; }';
 
@@ -51,7 +55,7 @@ export function launchChromium(isIsolated: boolean, life: AbortController): Cdp 
   life.signal.throwIfAborted();
   const profile = mkdtempSync(join(tmpdir(), "rockpool-browser-"));
   // Chromium's own sandbox needs rights that an isolated runner lacks, and refuses to run as root.
-  const sandbox = isIsolated || process.getuid?.() === 0 ? ["--no-sandbox"] : [];
+  const sandbox = isIsolated || process.getuid?.() === 0 ? UNSANDBOXED : [];
   const { PATH } = process.env;
   const child = spawn(program, [...FLAGS, ...sandbox, `--user-data-dir=${profile}`], {
     cwd: profile,
