@@ -1,19 +1,22 @@
 import { createOpenAICompatible } from "@ai-sdk/openai-compatible";
-import type { LanguageModel } from "ai";
 import { createParser } from "eventsource-parser";
 import { errorFromResponse } from "../../src/errors.ts";
 import { GATEWAY_HEADERS } from "../../src/gateway/headers.ts";
-import type { ChatMessage } from "../../src/openai/chat.ts";
+import type { ChatInput } from "../../src/openai/chat.ts";
 import { errorMessageOf, finishReasonOf, parseCompletion, STREAM_DONE } from "../../src/openai/completion.ts";
 import { serverEvent } from "../../src/text/sse.ts";
-import type { History } from "../sessions/session.ts";
 import type { BuiltinRequest } from "./contract.ts";
+import type { GatewayAccess } from "./gateway.ts";
+import type { Transcript } from "./transcript.ts";
 
-interface GatewayAccess {
-  url: string;
-  token: string;
-  model: string;
-}
+type SdkModel = ReturnType<ReturnType<typeof createOpenAICompatible>>;
+type ModelStream = Awaited<ReturnType<SdkModel["doStream"]>>["stream"];
+export type ModelPart = ModelStream extends ReadableStream<infer Part> ? Part : never;
+
+export type ToolDefinition = NonNullable<ChatInput["tools"]>[number];
+
+/** Makes one model call. */
+export type Model = (transcript: Transcript, tools: ToolDefinition[]) => Promise<ModelStream>;
 
 /** Some providers end with `[DONE]` alone, which the SDK takes for a failure. */
 function ensureFinishReason(): TransformStream<Uint8Array, Uint8Array> {
@@ -39,40 +42,43 @@ function ensureFinishReason(): TransformStream<Uint8Array, Uint8Array> {
   });
 }
 
+function withoutNulls(fields: object): object {
+  return Object.fromEntries(
+    Object.entries(fields).filter(([, value]) => value !== null && value !== undefined),
+  );
+}
+
 /**
- * The model for one turn. The SDK sees only a stand-in prompt and the turn's own steps. History and the
- * caller's settings are already in the wire's format, so they are added here and arrive exactly as they were sent.
+ * The model for one turn. The SDK only reads the reply, with its providers' many quirks. Messages, tools and
+ * the caller's settings are already in the wire's format, so they are added here and arrive exactly as they were sent.
  */
 export function gatewayModel(
   gateway: GatewayAccess,
   { turn, input }: BuiltinRequest,
-  history: History,
-): LanguageModel {
-  const { messages: _messages, tools, tool_choice, parallel_tool_calls, ...settings } = input;
-  const toolSettings = tools?.length ? { tool_choice, parallel_tool_calls } : {};
-  const given = Object.fromEntries(
-    Object.entries({ ...settings, ...toolSettings }).filter(
-      ([, value]) => value !== null && value !== undefined,
-    ),
-  );
+  signal: AbortSignal,
+): Model {
+  const { messages: _messages, tools: callers, tool_choice, parallel_tool_calls, ...settings } = input;
+  const given = withoutNulls({ ...settings, ...(callers?.length && { tool_choice, parallel_tool_calls }) });
 
-  const call: typeof fetch = async (url, init) => {
-    const body = JSON.parse(String(init?.body)) as { messages: ChatMessage[] };
-    for (;;) {
-      const messages = [...history.messages(), ...body.messages.slice(1)];
-      const response = await fetch(url, { ...init, body: JSON.stringify({ ...body, ...given, messages }) });
-      if (response.ok) return new Response(response.body?.pipeThrough(ensureFinishReason()), response);
-      const error = errorFromResponse(response.status, await response.text());
-      if (error.code !== "context_length_exceeded" || !history.showLess()) throw error;
-    }
+  return async (transcript, offered) => {
+    const tools = offered.map((tool) => ({ ...tool, function: withoutNulls(tool.function) }));
+    const call: typeof fetch = async (url, init) => {
+      const fields = { ...JSON.parse(String(init?.body)), ...(tools.length > 0 && { tools }), ...given };
+      for (;;) {
+        const body = JSON.stringify({ ...fields, messages: transcript.messages() });
+        const response = await fetch(url, { ...init, body });
+        if (response.ok) return new Response(response.body?.pipeThrough(ensureFinishReason()), response);
+        const error = errorFromResponse(response.status, await response.text());
+        if (!transcript.adaptTo(error)) throw error;
+      }
+    };
+    const model = createOpenAICompatible({
+      name: "gateway",
+      baseURL: gateway.url,
+      apiKey: gateway.token,
+      headers: { [GATEWAY_HEADERS.turn]: turn },
+      fetch: call,
+    })(gateway.model);
+    return (await model.doStream({ prompt: [], abortSignal: signal })).stream;
   };
-
-  return createOpenAICompatible({
-    // Under this name alone the SDK returns Gemini's thought signatures, without which Gemini refuses a tool's result.
-    name: "google",
-    baseURL: gateway.url,
-    apiKey: gateway.token,
-    headers: { [GATEWAY_HEADERS.turn]: turn },
-    fetch: call,
-  })(gateway.model);
 }

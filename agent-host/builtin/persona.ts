@@ -5,7 +5,7 @@ import { PERSONA_FILES } from "../../src/agents/persona.ts";
 
 const SHOWN_BYTES = 20_000;
 
-async function readStart(path: string): Promise<string> {
+export async function readStart(path: string): Promise<string> {
   const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
   try {
     const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(SHOWN_BYTES + 1));

@@ -1,9 +1,10 @@
 import { type ChatMessage, type ChatToolCall, contentText } from "../../src/openai/chat.ts";
 import type { ReplyPart } from "../../src/turns/events.ts";
 
-function asJsonObject(text: string): string {
+export function asJsonObject(text: string): string {
   try {
-    return typeof JSON.parse(text) === "object" ? text : "{}";
+    JSON.parse(text);
+    return text.trimStart().startsWith("{") ? text : "{}";
   } catch {
     return "{}";
   }

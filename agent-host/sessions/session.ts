@@ -7,10 +7,12 @@ import type { ReplyPart, RunEvent } from "../../src/turns/events.ts";
 import { applyEvent } from "../../src/turns/reply.ts";
 import { hasCode } from "../state/files.ts";
 import { answerEveryCall, replyMessages } from "./messages.ts";
-import { type Exchange, estimateTokens, newestWithin, withoutLargeImages } from "./window.ts";
+import { type Exchange, estimateTokens, newestWithin, shortenResults, withoutLargeImages } from "./window.ts";
 
 /** The rest of the window is left for tool definitions, tool results and the reply. */
 const PROMPT_SHARE = 0.75;
+/** History is shown by whole exchanges, so a turn with long results would otherwise be forgotten by the next. */
+const REPLY_SHARE = 0.5;
 
 const StoredSession = z.object({
   version: z.literal(1),
@@ -106,7 +108,9 @@ export class History {
     const { input, exchange, context_tokens } = this.#request;
     const exchanges = structuredClone(this.#past);
     const said = input.messages.filter((message) => !isInstruction(message)).map(withoutLargeImages);
-    for (const message of [...said, ...replyMessages(this.#reply)]) {
+    const reply = replyMessages(this.#reply);
+    shortenResults(reply, context_tokens * REPLY_SHARE);
+    for (const message of [...said, ...reply]) {
       const last = exchanges.at(-1);
       if (last && message.role !== "user") last.messages.push(message);
       else exchanges.push({ id: null, messages: [message] });

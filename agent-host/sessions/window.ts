@@ -1,4 +1,5 @@
 import { type ChatMessage, contentText } from "../../src/openai/chat.ts";
+import { truncate } from "../../src/text/characters.ts";
 
 /** On the low side for English, so that code and other scripts still fit. */
 const BYTES_PER_TOKEN = 3;
@@ -7,6 +8,8 @@ const TOKENS_PER_IMAGE = 1_500;
 /** With a caller's 20 MB, history must still fit the gateway's limit. */
 const HISTORY_BYTES = 3 * 1024 * 1024;
 const KEPT_IMAGE_UNITS = 1024 * 1024;
+const SHORT_RESULT_UNITS = 300;
+const SHORTENED = "\n[The rest is left out, to fit the window.]";
 
 /** A question and all that answered it. History is trimmed by whole exchanges, so no tool result loses its call. */
 export interface Exchange {
@@ -47,4 +50,20 @@ export function withoutLargeImages(message: ChatMessage): ChatMessage {
       : part,
   );
   return { ...message, content };
+}
+
+/** Cuts tools' results in place, oldest first, until the messages fit. False if it cut none. */
+export function shortenResults(messages: ChatMessage[], maxTokens: number): boolean {
+  let excess = estimateTokens(messages) - maxTokens;
+  let hasCut = false;
+  for (const message of messages) {
+    if (excess <= 0) break;
+    const text = message.role === "tool" ? contentText(message.content) : "";
+    if (text.length <= SHORT_RESULT_UNITS + SHORTENED.length) continue;
+    excess -= estimateTokens([message]);
+    message.content = truncate(text, SHORT_RESULT_UNITS) + SHORTENED;
+    excess += estimateTokens([message]);
+    hasCut = true;
+  }
+  return hasCut;
 }

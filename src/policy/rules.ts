@@ -45,8 +45,9 @@ export function covers(rules: string[] | undefined, use: ToolUse): boolean {
 }
 
 /** The narrowest rules that would cover this call and its like: a command by its subcommands, without their arguments. */
-export function rulesToCover({ tool, subjects }: ToolUse): string[] {
-  if (!subjects?.length) return [tool.name];
+export function rulesToCover({ tool, subjects, runsCommands }: ToolUse): string[] {
+  // A line such as `> file` has no command, and must not stand for every line.
+  if (!subjects?.length) return runsCommands ? [] : [tool.name];
   const scopes = subjects.map(([first, ...rest]) => {
     const subcommands = rest.slice(0, 2);
     const end = subcommands.findIndex((word) => !/^[a-z][a-z-]*$/.test(word ?? ""));

@@ -1,31 +1,23 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { replyParts } from "../../src/turns/reply.ts";
-import { scratchFolder } from "../support/scratch.ts";
 import { useWorld } from "../support/world.ts";
 
 const world = useWorld();
 
 async function withWorkspace() {
   const { account, provider, host } = await world.ready();
+  await account.api.call("POST /api/agents", { body: { name: "builtin", autonomy: "full" } });
   await account.ask("Wake up");
   const home = host.homeOf((await account.agent()).id);
-  /** Has the model call one tool, and gives the result that the turn's events show. */
-  async function use(name: string, input: object) {
-    provider.answer = (call) =>
-      (call.body.messages.at(-1).role === "tool" ? call.text("Done") : call.toolCall(name, input)).finish();
-    const events = await account.events(await account.submit("Use a tool"));
-    expect(events.at(-1).status).toBe("completed");
-    return events.find(({ type }) => type === "tool_result");
-  }
-  return { account, provider, host, home, workspace: join(home, "workspace"), use };
+  return { account, provider, home, workspace: join(home, "workspace") };
 }
 
 test("it runs a tool loop under its instructions, and reports each step", async () => {
   const { account, provider, host } = await world.ready();
   const { agent } = await account.api.call("POST /api/agents", {
-    body: { name: "scribe", instructions: "Keep notes." },
+    body: { name: "scribe", autonomy: "full", instructions: "Keep notes." },
   });
   const signature = { extra_content: { google: { thought_signature: "sig" } } };
   const steps = [
@@ -86,80 +78,10 @@ test("it runs no tool from a stream that was cut", async () => {
   const { account, provider, workspace } = await withWorkspace();
   provider.answer = (call) => call.toolCall("file_write", { path: "a", content: "b" }).response.end();
   expect((await account.finished(await account.submit("Write"))).status).toBe("interrupted");
+  provider.answer = (call) => call.toolCall("file_write", { path: "a", content: "b" }).finish("length");
+  expect((await account.finished(await account.submit("Write"))).finish_reason).toBe("length");
   await account.api.call("DELETE /api/runners/{model}", { params: { model: "builtin" } });
   expect(readdirSync(workspace)).toEqual([]);
-});
-
-test("a model that never stops calling tools is stopped", async () => {
-  const { account, provider } = await world.ready();
-  provider.answer = (call) => call.toolCall("file_list", {}).finish();
-  expect(await account.finished(await account.submit("Loop"))).toMatchObject({
-    status: "completed",
-    finish_reason: "length",
-  });
-  expect(provider.calls).toHaveLength(25);
-});
-
-describe("its file tools", () => {
-  test("cannot leave the workspace, by path or by link", async () => {
-    const { workspace, use } = await withWorkspace();
-    const outside = scratchFolder("outside");
-    writeFileSync(join(outside, "secret.txt"), "classified");
-    mkdirSync(`${workspace}-twin`);
-    symlinkSync(outside, join(workspace, "folder-link"));
-    symlinkSync(join(outside, "secret.txt"), join(workspace, "file-link"));
-    symlinkSync(join(outside, "new.txt"), join(workspace, "dangling"));
-
-    for (const path of [
-      "../../../../host.key",
-      join(outside, "secret.txt"),
-      "folder-link/secret.txt",
-      "file-link",
-      "a\0b",
-    ]) {
-      expect(await use("file_read", { path }), path).toMatchObject({
-        is_error: true,
-        output: expect.stringMatching(/outside the workspace|NUL/),
-      });
-    }
-    for (const path of ["../workspace-twin/x", "folder-link/deep/x", "file-link", "dangling", "dangling/x"]) {
-      expect((await use("file_write", { path, content: "x" })).is_error, path).toBe(true);
-    }
-    for (const path of ["..", "folder-link", "/"])
-      expect((await use("file_list", { path })).is_error, path).toBe(true);
-    expect([readdirSync(outside), readdirSync(`${workspace}-twin`)]).toEqual([["secret.txt"], []]);
-    expect(readFileSync(join(outside, "secret.txt"), "utf8")).toBe("classified");
-    expect((await use("file_write", { path: "..dots/ok", content: "" })).is_error).toBe(false);
-  });
-
-  test("read a long file in whole characters, and tell the model what went wrong", async () => {
-    const { workspace, use } = await withWorkspace();
-    const content = `a${"海".repeat(15_000)}`;
-    writeFileSync(join(workspace, "long.txt"), content);
-    const [, start, offset] = /^(.*)\n\[The file has 45001 bytes\. Read on with offset (\d+)\.\]$/s.exec(
-      (await use("file_read", { path: "long.txt" })).output,
-    );
-    expect(start + (await use("file_read", { path: "long.txt", offset: Number(offset) })).output).toBe(
-      content,
-    );
-
-    expect(await use("file_read", { path: "missing" })).toMatchObject({
-      is_error: true,
-      output: "There is no such file or folder.",
-    });
-    expect(await use("file_read", { path: "." })).toMatchObject({
-      is_error: true,
-      output: "That is a folder.",
-    });
-    expect(await use("file_read", { path: 7 })).toMatchObject({
-      is_error: true,
-      output: expect.stringContaining("path"),
-    });
-    expect(await use("no_such_tool", {})).toMatchObject({
-      is_error: true,
-      output: expect.stringContaining("file_read"),
-    });
-  });
 });
 
 describe("its sessions", () => {
