@@ -61,6 +61,8 @@ async function runTurn(
         url: ROCKPOOL_MCP_URL,
         headers: { authorization: `Bearer ${LLM_API_KEY}`, [GATEWAY_HEADERS.turn]: turn },
         timeout: TOOL_WAIT_MS,
+        // Otherwise the first call to the model can go out before it has the tools.
+        alwaysLoad: true,
       },
     },
     includePartialMessages: true,

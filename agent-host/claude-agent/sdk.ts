@@ -8,7 +8,10 @@ export interface QueryOptions {
   permissionMode: "bypassPermissions";
   allowDangerouslySkipPermissions: boolean;
   disallowedTools: string[];
-  mcpServers: Record<string, { type: "http"; url: string; headers: Record<string, string>; timeout: number }>;
+  mcpServers: Record<
+    string,
+    { type: "http"; url: string; headers: Record<string, string>; timeout: number; alwaysLoad: boolean }
+  >;
   includePartialMessages: boolean;
   verbatimPrompts: boolean;
   persistSession: boolean;

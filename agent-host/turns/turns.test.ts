@@ -20,6 +20,7 @@ const start = {
   resume_only: false,
   input,
   parts: 1,
+  setup: { secrets: {}, mcp_servers: [] },
 };
 
 /** A daemon's turns, with a list in place of the link. Its runs never end by themselves. */

@@ -64,12 +64,14 @@ function suite(bench: Bench) {
       void native.hold().then((call) => call.text("Done").finish());
       expect(await say("My word is marzipan", inSession)).toMatchObject([
         { type: "tool_call", name: "Bash", by: "agent" },
+        { type: "tool_decision", name: "Bash", decision: "allowed" },
         { type: "tool_result", output: "Saved", is_error: false },
         { type: "text", text: "Done" },
         { type: "end", status: "completed", usage: { tokens_in: 22, tokens_out: 14 } },
       ]);
       const [{ sent, headers }] = native.calls;
       for (const told of ["Answer in haiku.", "Terse as a telegram"]) expect(sent).toContain(told);
+      expect(sent).toContain("mcp__rockpool__ask_user");
       expect(headers["anthropic-beta"]).toContain("claude-code");
       expect(sent.match(/CronCreate|ScheduleWakeup/g), "it has no schedules of its own").toBeNull();
 
@@ -83,7 +85,9 @@ function suite(bench: Bench) {
       expect(await say("What did you save?", inSession)).toMatchObject([
         { type: "reasoning", text: "Hm" },
         { type: "tool_call", name: "Read" },
+        { type: "tool_decision", name: "Read" },
         { type: "tool_call", name: "Bash" },
+        { type: "tool_decision", name: "Bash" },
         { type: "tool_result", output: expect.stringContaining("42"), is_error: false },
         { type: "tool_result", output: "Exit code 3", is_error: true },
         { type: "text", text: "It is 42" },

@@ -104,6 +104,14 @@ function suite(bench: Bench) {
       await account.ask("Read that page", { model: "Pip" });
       await expect.poll(refusals).toMatchObject([{ destination: "other.test:443" }]);
 
+      void provider
+        .hold()
+        .then((call) => call.toolCall("tool_call", { id: "rockpool__list_agents", args: {} }).finish());
+      await account.ask("Who is there?", { model: "Pip" });
+      expect(provider.calls.at(-1).transcript.findLast((line) => line.startsWith("tool:"))).toContain(
+        agent.id,
+      );
+
       // Its budget runs out between a tool and the model's next call.
       const { requests, outside_turn_requests } = await totalsOf(account);
       expect([requests, outside_turn_requests]).toEqual([provider.calls.length, 0]);

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { SMALLEST_CALL } from "../../durable-objects/tenant/gateway/demand.ts";
 import { ROUTES } from "../../src/api/routes.ts";
 import { addBackend } from "../support/backend.ts";
+import { connectMcp, nextApproval } from "../support/mcp.ts";
 import { newIdentity, PROTOCOL, scriptedHost } from "../support/scripted-host.ts";
 import { openSocket } from "../support/socket.ts";
 import { useWorld } from "../support/world.ts";
@@ -10,6 +11,15 @@ const world = useWorld();
 
 /** Everything of the victim's carries this in its name. */
 const MARK = "victim";
+
+const YEARLY = { message: "Go", cron: "0 0 1 1 *" };
+/** With no topic, nothing is ever sent to it. */
+const browser = (name: string) => ({
+  name,
+  endpoint: `${world.url}/push`,
+  keys: { p256dh: "B".repeat(87), auth: "A".repeat(22) },
+  topics: [],
+});
 
 type Case =
   /** Anyone may call it. */
@@ -24,7 +34,20 @@ type Case =
   | { socket: "member" | "host" };
 
 /** A case for each route. `foreign` and `own` hold the value of the path's parameter, if it has one. */
-function casesFor({ agent, conversation, turn, host, key, code, home, event, user }): Record<string, Case> {
+function casesFor({
+  agent,
+  conversation,
+  turn,
+  host,
+  key,
+  code,
+  home,
+  event,
+  user,
+  ...more
+}): Record<string, Case> {
+  const { approval, schedule, project, attachment, subscription } = more;
+  const listTools = { jsonrpc: "2.0", id: 1, method: "tools/list" };
   const { identity } = newIdentity();
   const messages = [{ role: "user", content: "Hi" }];
   const caller = { agent, turns: [turn], repeats: 0 };
@@ -144,6 +167,47 @@ function casesFor({ agent, conversation, turn, host, key, code, home, event, use
     "GET /api/turns/{id}": { foreign: turn },
     "GET /api/turns/{id}/events": { foreign: turn },
     "POST /api/turns/{id}/cancel": { foreign: turn },
+    "GET /api/turns": { own: "" },
+    "POST /api/agents/stop": { foreign: "", body: { agents: [agent] } },
+    "GET /api/templates": { own: "" },
+    "GET /api/deleted-agents": { own: "" },
+    "GET /api/capabilities": { foreign: "", query: `?agent=${agent}` },
+    "GET /api/approvals": { own: "" },
+    "GET /api/approvals/{id}": { foreign: approval },
+    "POST /api/approvals/{id}/approve": { foreign: approval },
+    "POST /api/approvals/{id}/deny": { foreign: approval },
+    "POST /api/approvals/{id}/answer": { foreign: approval, body: { answer: "mine" } },
+    "GET /api/schedules": { own: "" },
+    "POST /api/schedules": { foreign: "", body: { ...YEARLY, name: "mine", agent } },
+    "GET /api/schedules/preview": { own: "", query: "?cron=0+0+*+*+*" },
+    "GET /api/schedules/{id}": { foreign: schedule },
+    "PATCH /api/schedules/{id}": { foreign: schedule, body: { message: "mine" } },
+    "DELETE /api/schedules/{id}": { foreign: schedule },
+    "POST /api/schedules/{id}/pause": { foreign: schedule },
+    "POST /api/schedules/{id}/resume": { foreign: schedule },
+    "POST /api/schedules/{id}/run": { foreign: schedule },
+    "GET /api/schedules/{id}/runs": { foreign: schedule },
+    "GET /api/projects": { own: "" },
+    "POST /api/projects": { own: "", body: { name: "mine" } },
+    "GET /api/projects/{project}": { foreign: project },
+    "PATCH /api/projects/{project}": { foreign: project, body: { purpose: "mine" } },
+    "DELETE /api/projects/{project}": { foreign: project },
+    "POST /api/attachments": { own: "", query: "?name=mine", body: {} },
+    "GET /api/attachments/{id}": { foreign: attachment },
+    "DELETE /api/attachments/{id}": { foreign: attachment },
+    "POST /host/gateway/attachments": { ...modelCall, query: "?name=mine" },
+    "GET /host/gateway/attachments/{id}": { ...modelCall, foreign: attachment, body: undefined },
+    "GET /api/push/subscriptions": { own: "" },
+    "POST /api/push/subscriptions": { own: "", body: browser("mine") },
+    "POST /api/push/subscriptions/{id}/test": { foreign: subscription },
+    "DELETE /api/push/subscriptions/{id}": { foreign: subscription },
+    "POST /mcp": {
+      foreign: "",
+      body: { ...listTools, method: "tools/call", params: { name: "list_agents" } },
+      headers: { accept: "application/json, text/event-stream", "content-type": "application/json" },
+      status: 200,
+    },
+    "POST /host/gateway/mcp": { ...modelCall, body: listTools },
     "GET /api/live": { socket: "member" },
     "GET /v1/models": { own: "" },
     "GET /v1/models/{model}": { foreign: `${MARK}-agent` },
@@ -177,7 +241,16 @@ async function makeVictim() {
   await account.send("PUT /api/prices", { model: `${MARK}-model`, input: 1, output: 1 });
   for (const name of ["private", `${MARK}-provider`])
     await account.send(`PUT /api/providers/${name}`, { base_url: provider.url, api_key: provider.key });
+  const make = async (path: string, body: unknown) =>
+    Object.values((await account.send(`POST /api/${path}`, body)).json)[0].id;
+  const tools = await connectMcp(`${world.url}/mcp`, account.key);
+  tools.client.callTool({ name: "ask_user", arguments: { question: `${MARK}?` } }).catch(() => {});
   const ids = {
+    approval: (await nextApproval(account)).id,
+    schedule: await make("schedules", { ...YEARLY, name: MARK, agent: agent.id }),
+    project: await make("projects", { name: MARK }),
+    attachment: await make(`attachments?name=${MARK}`, MARK),
+    subscription: await make("push/subscriptions", browser(MARK)),
     event: (await account.api.call("GET /api/audit")).events[0],
     user: agent.user_id,
     agent: agent.id,
@@ -193,6 +266,12 @@ async function makeVictim() {
     "agents",
     `agents/${agent.id}/files`,
     "homes",
+    "approvals",
+    "schedules",
+    "projects",
+    "turns",
+    "push/subscriptions",
+    `attachments/${ids.attachment}`,
     "backends",
     "keys",
     "providers",

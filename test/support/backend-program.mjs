@@ -68,6 +68,12 @@ const ACTIONS = {
   async "keep asking"(response) {
     while (!response.destroyed) if ((await askModel(false)).includes("error")) await setTimeout(100);
   },
+  async "print the secret"(response) {
+    const headers = { authorization: `Bearer ${LLM_API_KEY}` };
+    const answer = await fetch(new URL("/secrets/GH_TOKEN", LLM_BASE_URL), { headers });
+    console.log(`The token is ${await answer.text()}`);
+    whole(response, "Printed");
+  },
   "start a child": (response) =>
     whole(response, String(spawn(process.execPath, ["-e", "setInterval(() => {}, 1e6)"]).pid)),
 };

@@ -49,7 +49,8 @@ export async function deliverPush(
       data: { ...message },
       options: { ttl: isUrgent ? URGENT_SECONDS : OTHER_SECONDS, urgency: isUrgent ? "high" : "normal" },
     },
-    { endpoint, keys, expirationTime: null },
+    // The library takes only https, and the local stack also allows http.
+    { endpoint: endpoint.replace(/^http:/, "https:"), keys, expirationTime: null },
     { subject: origin, ...vapidKeys(tenant) },
   )
     .then((request) =>
