@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { maskSecrets } from "../../src/text/mask.ts";
 import { replyParts } from "../../src/turns/reply.ts";

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { TOOLS } from "../tools/registry.ts";
 import { limitsOf, policyOfAgent } from "./defaults.ts";

@@ -251,7 +251,7 @@ async function makeVictim() {
     project: await make("projects", { name: MARK }),
     attachment: await make(`attachments?name=${MARK}`, MARK),
     subscription: await make("push/subscriptions", browser(MARK)),
-    event: (await account.api.call("GET /api/audit")).events[0],
+    event: (await account.api.call("GET /api/audit")).events.find(({ call_id }) => call_id),
     user: agent.user_id,
     agent: agent.id,
     conversation,

@@ -33,7 +33,7 @@ test("the host, the tenant, the agent and the request each only tighten, and ask
   });
   expect([grant.layers.map(({ source }) => source), capabilities.map(({ name }) => name)]).toEqual([
     ["host", "tenant", "agent"],
-    ["despawn_agent"],
+    ["ask_agent", "despawn_agent"],
   ]);
   const filtered = await account.api.call("GET /api/capabilities", {
     query: { effect: "write", tier: "local_state", safety_tag: "destructive" },
@@ -115,7 +115,7 @@ test("a project's secret enters a runner only by grant, and is in no event, log,
 });
 
 test("web search gets its key outside the runner, and obeys the egress rule", async () => {
-  const { account } = await world.ready();
+  const { account } = await world.ready({ config: 'private_destinations = ["127.0.0.1"]' });
   await addBackend(account);
   const runner = await asRunner(account, "custom");
   const [key, seen] = ["BSA-0123456789abcdef", []];

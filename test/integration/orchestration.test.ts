@@ -37,9 +37,8 @@ test("a member's own client has every tool by API key, in both eras of the proto
     backend: "custom",
     instructions: "Look about.",
   });
-  expect(await mine.call("ask_agent", { agent: "scout", message: "What is there?" })).toContain(
-    "What is there?",
-  );
+  const { body } = await mine.call("ask_agent", { agent: "scout", message: "What is there?" });
+  expect(body.messages.map(({ content }) => content)).toEqual(["Look about.", "What is there?"]);
 
   const { schedule } = await mine.call("create_schedule", {
     name: "Rounds",
