@@ -7,7 +7,7 @@ import { RockpoolError } from "../../../src/errors.ts";
 import { profileOf, type TenantContext } from "../context.ts";
 import { announce } from "../pages.ts";
 import { profile, pushSubscriptions } from "../schema.ts";
-import { seal, unseal } from "../variables/sealing.ts";
+import { canOpen, seal, unseal } from "../variables/sealing.ts";
 
 const TIMEOUT_MS = 10_000;
 const URGENT_SECONDS = 3_600;
@@ -18,7 +18,9 @@ export function vapidKeys(tenant: TenantContext): { publicKey: string; privateKe
   const { tenantId, pushKey } = profileOf(tenant);
   const { ENCRYPTION_KEYS } = tenant.config;
   const place = [tenantId, "push"];
-  if (pushKey) return JSON.parse(unseal(ENCRYPTION_KEYS, pushKey, place));
+  if (pushKey && canOpen(ENCRYPTION_KEYS, pushKey)) return JSON.parse(unseal(ENCRYPTION_KEYS, pushKey, place));
+  // What subscribed under a key that has been dropped can never be reached again.
+  if (pushKey) tenant.db.delete(pushSubscriptions).run();
   const {
     x = "",
     y = "",

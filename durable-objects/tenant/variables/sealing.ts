@@ -24,6 +24,10 @@ export function seal(keyring: Keyring, value: string, place: string[]): string {
   return [FORMAT, keyring.currentId, ...fields].join(".");
 }
 
+export function canOpen(keyring: Keyring, sealed: string): boolean {
+  return keyring.keys.has(sealed.split(".")[1] ?? "");
+}
+
 export function unseal(keyring: Keyring, sealed: string, place: string[]): string {
   const [format, keyId = "", ...fields] = sealed.split(".");
   const [nonce, tag, ciphertext] = fields.map((field) => Buffer.from(field, "base64url"));
