@@ -76,7 +76,7 @@ async function newSchedule(account: Account, fields: object = { cron: YEARLY }) 
 
 test("a slot wakes a stopped agent and fires once, through restarts, repeated alarms and a lost answer", async () => {
   const { account, provider } = await world.ready();
-  await account.send("PUT /api/prices", { model: "mock-1", input: 1_000, output: 1_000 });
+  await account.send("PUT /api/prices", { model: "mock-1", input: 100, output: 100 });
   const restart = () =>
     Promise.all(["SCHEDULER", "TENANT"].map((binding) => inside(binding, account, "reset")));
   const held = provider.hold();
@@ -99,7 +99,7 @@ test("a slot wakes a stopped agent and fires once, through restarts, repeated al
     trigger: "schedule",
     due_at: runAt,
     missed: 0,
-    cost_usd: expect.closeTo(0.018),
+    cost_usd: 0.0018,
   });
   expect(await account.turn(run.turn_id)).toMatchObject({ source: "schedule", text: "All quiet" });
 

@@ -276,7 +276,7 @@ test("the built-in agent uses its tools on a provider of Anthropic's format", as
   const { account } = await world.ready();
   const provider = await addProvider(account, "other", "anthropic");
   await account.api.call("POST /api/agents", {
-    body: { name: "pip", backend: "builtin", models: { primary: "other/claude-opus-5" } },
+    body: { name: "pip", autonomy: "full", models: { primary: "other/claude-opus-5" } },
   });
   void provider
     .hold()
