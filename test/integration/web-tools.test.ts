@@ -283,7 +283,12 @@ describe("the browser", () => {
   requires(findChromium(), "Chromium is not installed.");
 
   test("works a page within the egress rule, goes on in the next turn, and leaves nothing behind", async () => {
-    const [unlisted, parts] = await Promise.all([startSite(), ready()]);
+    const [other, unlisted, parts] = await Promise.all([
+      startSite({ "/": `<body onload="fetch('/arrived')"><button>Buy</button>` }),
+      startSite(),
+      ready(),
+    ]);
+    const mayLeave = Promise.withResolvers<void>();
     const temporary = scratchFolder("browser");
     const hidden = join(scratchFolder("hidden"), "note.txt");
     writeFileSync(hidden, "Not for pages");
@@ -301,6 +306,8 @@ describe("the browser", () => {
           response,
         ),
       "/go": redirect,
+      "/restless": `<button>Buy</button><script>fetch("/leave").then(() => (location = "${other.namedUrl}"))</script>`,
+      "/leave": async (response) => response.end(await mayLeave.promise),
     });
     const { api } = parts.account;
     await api.call("POST /api/backends", {
@@ -357,10 +364,19 @@ describe("the browser", () => {
     await api.call("POST /api/turns/{id}/cancel", { params: { id: turn.id } });
     await expect.poll(leftovers).toEqual([]);
 
+    const supervised = { autonomy: "supervised", policy: {}, egress: [...site.egress, ...other.egress] };
+    await api.call("PATCH /api/agents/{agent}", { params: AGENT, body: supervised });
     turn = await playTurn(parts, AGENT);
     expect(await act("read")).toContain("No web page is open");
-    expect(await act("open", { url: `${site.url}/order` })).toContain("Opened.");
-    expect(site.requests.findLast(({ path }) => path === "/order").headers.cookie).toBeUndefined();
+    await act("open", { url: `${site.url}/restless` });
+    expect(site.requests.findLast(({ path }) => path === "/restless").headers.cookie).toBeUndefined();
+    const click = act("click", { target: "button" });
+    const pending = async () => (await api.call("GET /api/approvals")).approvals;
+    await expect.poll(pending).toHaveLength(1);
+    mayLeave.resolve();
+    await expect.poll(() => other.requests.map(({ path }) => path)).toContain("/arrived");
+    await api.call("POST /api/approvals/{id}/approve", { params: { id: (await pending())[0].id }, body: {} });
+    expect(await click).toContain("Nothing was done, because the page has left 127.0.0.1.");
     process.kill(Number(/\d+/.exec((await parts.account.agent("worker")).container_name)), "SIGKILL");
     await expect.poll(leftovers).toEqual([]);
 

@@ -5,6 +5,7 @@ import { type Exchange, exchange, useOf } from "../net/exchange.ts";
 import { PAGE_UNITS } from "../net/paging.ts";
 import { readBody } from "../net/read-body.ts";
 import { auditedUrl, readWebUrl } from "../net/web-url.ts";
+import { masked } from "./output.ts";
 import type { RunnerTool } from "./tool.ts";
 
 const spec = RUNNER_TOOLS.http_request;
@@ -41,7 +42,7 @@ export const httpRequestTool: RunnerTool<typeof spec.input> = {
       target: `${method} ${auditedUrl(url)}`,
       async run() {
         const answer = await exchange(request, spec, call);
-        const { text } = await readBody(answer, "source", call.signal);
+        const text = masked((await readBody(answer, "source", call.signal)).text, call);
         const notes = [
           ...(auditedUrl(answer.url) === auditedUrl(url) ? [] : [`Redirected to ${answer.url.href}`]),
           ...answer.notes,

@@ -6,9 +6,9 @@ import { judgeTool } from "../../../src/policy/judge.ts";
 import type { TurnSetup } from "../../../src/protocol/setup.ts";
 import { truncate } from "../../../src/text/characters.ts";
 import { REMOTE_TOOL } from "../../../src/tools/runner-tools.ts";
-import { type Connection, connect, withoutToken } from "../net/mcp/connection.ts";
+import { type Connection, connect } from "../net/mcp/connection.ts";
 import { resultOf } from "../net/mcp/result.ts";
-import { PAGE_UNITS } from "../net/paging.ts";
+import { masked } from "./output.ts";
 import type { RunnerTool, TurnContext } from "./tool.ts";
 
 /** With the agent's own and the platform's, this stays within the 128 that providers take. */
@@ -45,12 +45,7 @@ function runnerToolOf(name: string, tool: Tool, server: Server, connection: Conn
     jsonSchema: { properties: {}, ...schema },
     prepare: (input) => ({
       target: `${server.name} ${truncate(tool.name, 200)}`,
-      async run() {
-        const result = resultOf(await connection.call(tool, input));
-        const text = withoutToken(result.output, server);
-        const cut = text.length > PAGE_UNITS ? `\n[Cut short, from ${text.length} characters.]` : "";
-        return { ...result, output: truncate(text, PAGE_UNITS) + cut };
-      },
+      run: async () => resultOf(await connection.call(tool, input)),
     }),
   };
 }
@@ -73,7 +68,8 @@ async function toolsOfServer(server: Server, turn: TurnContext): Promise<RemoteT
       problems: large.length > 0 ? [problem] : [],
     };
   } catch (error) {
-    return { tools: [], problems: [`The MCP server "${server.name}" cannot be used. ${messageOf(error)}`] };
+    const reason = truncate(masked(messageOf(error), turn), 600);
+    return { tools: [], problems: [`The MCP server "${server.name}" cannot be used. ${reason}`] };
   }
 }
 

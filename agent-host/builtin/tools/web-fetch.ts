@@ -4,6 +4,7 @@ import { exchange, useOf } from "../net/exchange.ts";
 import { pageOf } from "../net/paging.ts";
 import { readBody } from "../net/read-body.ts";
 import { auditedUrl, readWebUrl } from "../net/web-url.ts";
+import { masked } from "./output.ts";
 import type { RunnerTool } from "./tool.ts";
 
 const spec = RUNNER_TOOLS.web_fetch;
@@ -19,12 +20,13 @@ export const webFetchTool: RunnerTool<typeof spec.input> = {
       target: auditedUrl(request.url),
       async run() {
         const answer = await exchange(request, spec, call);
-        const { title, text } = await readBody(answer, full_page ? "page" : "article", call.signal);
+        const reading = await readBody(answer, full_page ? "page" : "article", call.signal);
+        const text = masked(reading.text, call);
         const { statusCode = 0, statusMessage } = answer.response;
         const isError = statusCode >= 300;
         const head = [
           ...(isError ? [`HTTP ${statusCode} ${statusMessage}`] : []),
-          ...(title ? [`Title: ${title}`] : []),
+          ...(reading.title ? [`Title: ${reading.title}`] : []),
           `URL: ${answer.url.href}`,
           ...answer.notes.map((note) => `[${note}]`),
         ].map((line) => truncate(line, 1_000));

@@ -1,7 +1,6 @@
 import type { CallToolResult, Tool } from "@modelcontextprotocol/client";
 import { messageOf, RockpoolError } from "../../../../src/errors.ts";
 import type { TurnSetup } from "../../../../src/protocol/setup.ts";
-import { truncate } from "../../../../src/text/characters.ts";
 import { withDeadline } from "../deadline.ts";
 import { libraryUrl } from "../libraries.ts";
 import { readWebUrl } from "../web-url.ts";
@@ -27,11 +26,7 @@ function reasonOf(error: unknown): string {
   return messageOf(error);
 }
 
-export function withoutToken(text: string, { token }: Server): string {
-  return token ? text.replaceAll(token, "[token]") : text;
-}
-
-/** It lasts until `turnEnded`. What it throws is safe to show. */
+/** It lasts until `turnEnded`. */
 export async function connect(server: Server, turnEnded: AbortSignal): Promise<Connection> {
   const { RemoteServer }: typeof import("./client.ts") = await import(libraryUrl("mcp-client").href);
   turnEnded.throwIfAborted();
@@ -61,7 +56,7 @@ export async function connect(server: Server, turnEnded: AbortSignal): Promise<C
       const late = `It did not answer in ${seconds} seconds.`;
       return await withDeadline(turnEnded, seconds, late, (signal) => Promise.race([cut, work(signal)]));
     } catch (error) {
-      throw new Error(truncate(withoutToken(reasonOf(error), server), 1_000));
+      throw new Error(reasonOf(error));
     } finally {
       waiting.delete(fail);
     }

@@ -2,6 +2,7 @@ import type * as z from "zod";
 import { delay } from "../../../../src/time.ts";
 import type { RUNNER_TOOLS } from "../../../../src/tools/runner-tools.ts";
 import { pageOf } from "../../net/paging.ts";
+import { masked } from "../output.ts";
 import type { CallContext, ToolResult } from "../tool.ts";
 import { readKey } from "./keys.ts";
 import { AIM, BEGIN_FILL, FIND, FOCUS, SCROLL, SHOWS, TEXT } from "./page-scripts.ts";
@@ -127,13 +128,13 @@ async function screenshot({ full_page }: BrowserInput, { tab, call }: Scene): Pr
   };
 }
 
-async function read({ target, offset }: BrowserInput, { tab }: Scene): Promise<ToolResult> {
+async function read({ target, offset }: BrowserInput, { tab, call }: Scene): Promise<ToolResult> {
   const text = await tab.run<string>(TEXT, await elementIfGiven(tab, target));
-  return { output: pageOf(text.trim(), offset) || "[It has no text.]" };
+  return { output: pageOf(masked(text.trim(), call), offset) || "[It has no text.]" };
 }
 
-async function snapshot({ offset }: BrowserInput, { tab, newRef }: Scene): Promise<ToolResult> {
-  return { output: pageOf(await snapshotOf(tab, newRef), offset) || "[The page is empty.]" };
+async function snapshot({ offset }: BrowserInput, { tab, call, newRef }: Scene): Promise<ToolResult> {
+  return { output: pageOf(masked(await snapshotOf(tab, newRef), call), offset) || "[The page is empty.]" };
 }
 
 /** All that can be done to a page that is open. */

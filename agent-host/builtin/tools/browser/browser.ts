@@ -16,6 +16,8 @@ const NEEDS: Partial<Record<BrowserInput["action"], (keyof BrowserInput)[]>> = {
 };
 
 const browsers = new Map<string, TurnBrowser>();
+/** A call is prepared again after its approval, and must stay with the page that was asked about. */
+const pagesOfCalls = new WeakMap<CallContext, URL>();
 
 function browserOf(call: CallContext): TurnBrowser {
   call.signal.throwIfAborted();
@@ -39,8 +41,9 @@ export const browserTool: RunnerTool<typeof spec.input> = {
     if (missing) throw new Error(`The action ${action} needs \`${missing}\`.`);
     if (action === "press") readKey(key);
     const browser = browserOf(call);
-    const url = action === "open" ? readWebUrl(input.url ?? "") : browser.url;
+    const url = action === "open" ? readWebUrl(input.url ?? "") : (pagesOfCalls.get(call) ?? browser.url);
     if (!url) throw new Error("No web page is open. Use the action `open` first.");
+    pagesOfCalls.set(call, url);
     // Left unsaid, the model would take this page's content for that one's.
     if (input.url && action !== "open" && auditedUrl(readWebUrl(input.url)) !== auditedUrl(url))
       throw new Error(
