@@ -8,6 +8,7 @@ import { entriesOf, LIMIT_LABELS, LISTS, type ListName, PERMISSIONS, PROFILES } 
 
 const OVERRIDES: ListName[] = ["auto_approve", "always_ask", "never_allow"];
 const BOUNDS: ListName[] = ["allowed_commands", "forbidden_commands", "allowed_paths", "forbidden_paths"];
+const [LEAST_ROWS, MOST_ROWS] = [3, 10];
 
 /** What restricts nothing is left out, since an outer policy would refuse it if it were asked for by name. */
 export function readPolicy(values: FormValues, current: AgentPolicy): AgentPolicy {
@@ -66,7 +67,8 @@ export function PolicyFields({ policy, forAgent }: { policy: AgentPolicy; forAge
         label={label}
         name={`policy.${name}`}
         defaultValue={text}
-        placeholder={example}
+        rows={Math.min(MOST_ROWS, Math.max(LEAST_ROWS, policy[name]?.length ?? 0))}
+        placeholder={`Such as:\n${example}`}
         hint={forAgent && name === "allowed_paths" ? `${hint} With none, only the workspace.` : hint}
         code
       />

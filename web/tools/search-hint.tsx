@@ -2,7 +2,7 @@ import { type ReactNode, useState } from "react";
 import { Notice } from "../ui/notice.tsx";
 import { VariableDialog } from "../variables/variable-dialog.tsx";
 
-const WAYS = { BRAVE_SEARCH_KEY: "Set a Brave key", SEARXNG_BASE_URL: "Set a SearXNG address" };
+const WAYS = { BRAVE_SEARCH_KEY: "Set a Brave key", SEARXNG_URL: "Set a SearXNG address" };
 
 /** Renders nothing once web search is set up. */
 export function SearchHint({ hasVariable }: { hasVariable: (name: string) => boolean }): ReactNode {
@@ -23,7 +23,7 @@ export function SearchHint({ hasVariable }: { hasVariable: (name: string) => boo
             </div>
           }
         >
-          It needs a Brave Search key, or the address of a SearXNG server. Rockpool makes the call, so the key
+          It needs a Brave Search key, or the address of a SearXNG server, with <code>SEARXNG_KEY</code> if it wants a token. Rockpool makes the call, so the key
           never enters the runner.
         </Notice>
       )}
