@@ -69,16 +69,17 @@ describe("a model's output", () => {
     call.delta({ reasoning_content: "A file will do." }).text("Writing.");
     call.toolCall("file_write", { path: "tide.md", content: "Low at six" });
     call.toolCall("file_read", { path: "absent.md" }).finish();
+    await button(page, "Approve").click();
 
     const checkCards = async () => {
       await expectTexts(cards).toEqual([
-        "Reasoning",
-        expect.stringMatching(/^file_write.*Done$/s),
-        expect.stringMatching(/^file_read.*Failed$/s),
+        expect.stringMatching(/^Reasoning/),
+        expect.stringMatching(/^file_write tide.md.*Done$/s),
+        expect.stringMatching(/^file_read absent.md.*Failed$/s),
       ]);
       for (const card of await cards.all()) await card.locator("summary").press("Enter");
-      await expectText(cards.nth(0)).toContain("A file will do.");
-      await expectText(cards.nth(1)).toMatch(/Arguments.*"content": "Low at six".*Result/s);
+      await expectText(cards.nth(0).getByRole("paragraph")).toBe("A file will do.");
+      await expectText(cards.nth(1)).toMatch(/File\s+tide.md.*content\s+Low at six.*Result/s);
     };
     await checkCards();
     (await next).text("Noted.").finish();

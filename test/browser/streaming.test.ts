@@ -95,22 +95,37 @@ describe("a reply", () => {
     expect(provider.calls[1].transcript).toEqual(["user: Go on for ever"]);
   });
 
-  test("to a message sent meanwhile waits its turn, under that message", async () => {
+  test("to a message sent meanwhile comes under that message, which steers the agent at its next step", async () => {
     const { account, provider } = await world.ready();
     const page = await visit("/chat", { as: account });
     const call = await sayAndHold(page, provider, "First");
     call.text("Slowly");
     await expectReplies(page).toEqual(["Slowly"]);
+    await page.getByText("A message now steers the agent at its next step.").waitFor();
     await say(page, "Second");
     await expectText(replies(page).nth(1)).toContain("Queued");
+    await button(page, "Stop").waitFor();
 
+    const next = provider.hold();
     call.finish();
+    const second = await next;
+    await say(page, "Third");
+    await expectText(replies(page).nth(2)).toContain("Queued");
+    second.toolCall("time", {}).finish();
     await settled(page);
+    await expectText(replies(page).nth(1)).toMatch(/time.*Done\s+Went on with your next message$/s);
+    expect(
+      provider.calls
+        .at(-1)
+        .body.messages.slice(-3)
+        .map(({ role }) => role),
+    ).toEqual(["assistant", "tool", "user"]);
     await expectTexts(messages(page).or(replies(page).locator(".markdown"))).toEqual([
       "First",
       "Slowly",
       "Second",
-      "echo: Second",
+      "Third",
+      "echo: Third",
     ]);
   });
 

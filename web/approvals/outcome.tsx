@@ -30,9 +30,9 @@ interface OutcomeProps extends Pick<Approval, "status" | "answer"> {
 export function Outcome({ status, answer, answered_by, cameLate }: OutcomeProps): ReactNode {
   const { user } = useAccount();
   const { word, tone, icon: Icon, why } = LOOKS[status];
-  const isYou = answered_by === user.id || answered_by === user.email;
+  const isYou = answered_by === user.id;
   const by = answered_by && ` by ${isYou ? `you${cameLate ? ", elsewhere" : ""}` : answered_by}`;
-  const detail = why ?? answer;
+  const detail = answer ?? why;
   return (
     <p className="flex gap-2 text-[0.8125rem]/5 text-muted">
       <Icon className={classes("mt-0.5 size-4 shrink-0", tone === "good" && "text-accent")} />

@@ -35,6 +35,10 @@ const Part: NamedExoticComponent<{ part: ReplyPart }> = memo(function Part({ par
   return part.type === "file" && <FileView file={part} />;
 });
 
+export function isPending(part: ReplyPart): boolean {
+  return part.type === "approval" && part.status === "pending";
+}
+
 interface Step {
   part: ReplyPart;
   /** The approvals and files of a tool call. */
@@ -63,14 +67,17 @@ interface ReplyPartsProps {
 
 export function ReplyParts({ parts, open = false }: ReplyPartsProps): ReactNode {
   if (parts.length === 0) return null;
+  const steps = stepsOf(parts);
+  const asking = steps.findIndex(({ attached }) => attached.some(isPending));
   return (
     <div className="space-y-3">
-      {stepsOf(parts).map(({ part, attached }, index) =>
+      {steps.map(({ part, attached }, index) =>
         part.type === "tool_call" ? (
           <div key={index} className="space-y-2">
             <ToolCard
               call={part}
               approval={attached.findLast((other) => other.type === "approval")?.status}
+              held={asking >= 0 && index > asking}
               open={open}
             />
             {attached.map((other, position) => (

@@ -9,7 +9,8 @@ import { Button } from "../ui/button.tsx";
 import { CopyButton } from "../ui/copy-button.tsx";
 import { LogoMark } from "../ui/logo.tsx";
 import { ColdStart } from "./cold-start.tsx";
-import { ReplyParts } from "./reply-parts.tsx";
+import { DelegatedApprovals } from "./delegated-approvals.tsx";
+import { isPending, ReplyParts } from "./reply-parts.tsx";
 import { Ending, Waiting } from "./reply-status.tsx";
 
 interface ReplyProps {
@@ -48,8 +49,7 @@ export const Reply: NamedExoticComponent<ReplyProps> = memo(function Reply(props
 
   function activity(): string {
     if (queued) return steerable ? "Queued for the agent's next step" : "Queued";
-    const asks = parts.some((part) => part.type === "approval" && part.status === "pending");
-    return asks ? "Waiting for your answer" : "Working";
+    return parts.some(isPending) ? "Waiting for your answer" : "Working";
   }
 
   return (
@@ -59,6 +59,7 @@ export const Reply: NamedExoticComponent<ReplyProps> = memo(function Reply(props
         <span className="truncate">{agentName}</span>
       </p>
       <ReplyParts parts={parts} open={!ending} />
+      {!ending && !queued && <DelegatedApprovals turn={turn} />}
       {steered && (
         <p className="flex items-center gap-2 text-[0.8125rem] text-muted">
           <CornerDownRight className="size-4 shrink-0" />

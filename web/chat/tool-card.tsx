@@ -13,15 +13,18 @@ interface ToolCardProps {
   call: ToolCallPart;
   /** Of the call's approval, if it has one. */
   approval: ApprovalEvent["status"] | undefined;
+  /** An earlier call waits for its approval. */
+  held: boolean;
   open: boolean;
 }
 
-function stateOf({ call, approval, open }: ToolCardProps): [word: string, tone: Tone] {
+function stateOf({ call, approval, held, open }: ToolCardProps): [word: string, tone: Tone] {
   if (approval === "denied" || approval === "expired") return ["Denied", "neutral"];
   if (call.blocked) return ["Blocked", "danger"];
   if (call.result) return call.result.is_error ? ["Failed", "danger"] : ["Done", "good"];
   if (!open) return ["No result", "neutral"];
-  return [approval === "pending" ? "Waiting" : "Running", "warning"];
+  if (approval === "pending") return ["Waiting", "warning"];
+  return held && !approval ? ["Queued", "neutral"] : ["Running", "warning"];
 }
 
 export const ToolCard: NamedExoticComponent<ToolCardProps> = memo(function ToolCard(props): ReactNode {

@@ -19,7 +19,7 @@ const OFFLINE_PAGE = `<!doctype html>
   <p>Check your connection. Your agents do not need this page to go on.</p>
   <button type="button">Try again</button>
 </main>
-<script nonce="NONCE">ononline = document.querySelector("button").onclick = () => location.reload();</script>`;
+<script nonce="NONCE">document.querySelector("button").onclick = () => location.reload();</script>`;
 
 function offlinePage() {
   const nonce = crypto.randomUUID();
