@@ -65,9 +65,22 @@ test("the first visitor signs up, talks to the demo model, and finds the reply s
   await expectReplies(page).toEqual(reply);
 
   await say(page, "Please write a file");
-  await expectText(replies(page).last()).toMatch(/file_write.*Done.*The tool ran for real/s);
+  await button(page, "Deny").click();
+  await expectText(replies(page).last()).toMatch(/asks you first.*file_write.*Denied.*The tool did not run/s);
+  await button(page, "Retry").click();
+  await button(page, "Approve").click();
+  await expectText(replies(page).last()).toMatch(/file_write.*Done.*The tool ran for real.*edit the file/s);
   await settled(page);
+  await say(page, "Edit the file");
+  await button(page, "Approve").waitFor();
   await screenshot(page, "first-run-demo");
+  await button(page, "Approve").click();
+  await expectTexts(page.getByRole("insertion")).toEqual(["# Hello from Rockpool", "# Low tide at Rockpool"]);
+  await settled(page);
+  await say(page, "Ask me a question");
+  await button(page, "Starfish").click();
+  await expectText(replies(page).last()).toMatch(/I was told:\s+Starfish/);
+  await settled(page);
 
   await link(page, "New conversation").click();
   await expectTicks(page).toEqual([true, false, true]);
