@@ -57,7 +57,7 @@ test("in the chat, a call is denied, approved and always allowed, and questions 
     expect(await button(shell, "Always allow").count()).toBe(0);
     expect(await page.locator("main [onerror]").count()).toBe(0);
     await button(page, "Stop").waitFor();
-    await inspect(page, "approval-shell");
+    await inspect(page, "approval-shell", ["phone"]);
     await button(shell, "Deny with a reason").click();
     await submit(shell, { "Tell the agent why": "Too sly" }, "Deny");
   });
@@ -92,7 +92,7 @@ test("in the chat, a call is denied, approved and always allowed, and questions 
   });
   const written = await use("ask_user", { question: "And then?", options: ["Stop here"] }, async () => {
     await question(page).getByText("And then?").waitFor();
-    await inspect(page, "approval-question");
+    await inspect(page, "approval-question", ["desktop"]);
     await submit(question(page), { "Or in your own words": "Robin Hood's Bay" }, "Answer");
   });
   expect([chosen, written]).toEqual(["Staithes", "Robin Hood's Bay"]);
@@ -110,7 +110,7 @@ test("in the chat, a call is denied, approved and always allowed, and questions 
   await expectText(replies(page)).toContain("Denied by you: Too sly");
 
   await page.reload();
-  const states = ["Denied", "Done", "Done", "Done", "Blocked", "Done", "Done", "Done", "Done"];
+  const states = ["Denied", "Done", "Done", "Done", "Blocked", "Done", "Done"];
   await expectTexts(calls).toEqual(states.map((state) => expect.stringMatching(`${state}$`)));
   await expectText(replies(page)).toMatch(
     /Denied: Too sly.*Approved.*Which harbour\? <img.*Answered: Staithes/s,
@@ -151,7 +151,7 @@ test("the inbox leads to the approval that a link names, and tells who answered 
   await expectPath(page).toBe(`/approvals#${second.id}`);
   const [older, newer] = [row(page, "Inbox", "first.md"), row(page, "Inbox", "second.md")];
   await expect.poll(async () => Math.round((await newer.boundingBox()).y)).toBeLessThan(100);
-  await inspect(page, "inbox");
+  await inspect(page, "inbox", ["phone"]);
 
   isDeaf = true;
   await account.send(`POST /api/approvals/${second.id}/approve`);

@@ -162,74 +162,6 @@ describe("a message that cannot be answered", () => {
     await expectDraft(page).toBe("My next thought");
   });
 
-  test("takes files by button, drop and paste, and gets the agent's back", async () => {
-    const { account, provider, host } = await world.ready();
-    const page = await visit("/chat", { as: account });
-    const picture = readFileSync(join(import.meta.dirname, "../../web/public/icons/icon-192.png"));
-    const attached = (text: string) => row(page, "Attached files", text);
-    const carrying = (name: string, size: number) =>
-      page.evaluateHandle(
-        ([name, size]) => {
-          const transfer = new DataTransfer();
-          transfer.items.add(new File(["~".repeat(size)], name));
-          return transfer;
-        },
-        [name, size] as const,
-      );
-
-    const choosing = page.waitForEvent("filechooser");
-    await button(page, "Attach files").click();
-    await (await choosing).setFiles([
-      { name: "pool.png", mimeType: "image/png", buffer: picture },
-      { name: "mistake.txt", mimeType: "text/plain", buffer: Buffer.from("no") },
-    ]);
-    await expectText(attached("mistake.txt")).toContain("2 B");
-    await button(page, "Remove mistake.txt").click();
-
-    const { promise: released, resolve: release } = Promise.withResolvers<void>();
-    await page.route("**/api/attachments?*", (route) => released.then(() => route.continue()), { times: 1 });
-    const dataTransfer = await carrying("<b>tides.csv", 3);
-    await heading(page, "New conversation").dispatchEvent("dragenter", { dataTransfer });
-    await page.getByText("Drop to attach").dispatchEvent("drop", { dataTransfer });
-    await composer(page).fill("Send them back");
-    await page.getByRole("progressbar", { name: "Uploading <b>tides.csv" }).waitFor();
-    expect(await button(page, "Send").isDisabled()).toBe(true);
-    await composer(page).evaluate(
-      (box, clipboardData) =>
-        box.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true })),
-      await carrying("huge.bin", LIMITS.attachmentBytes + 1),
-    );
-    await expectText(attached("huge.bin").getByRole("alert")).toContain("at most 20 MB");
-    release();
-    await expectText(attached("tides.csv")).toContain("3 B");
-    await inspect(page, "attaching");
-
-    await page.reload();
-    await expectTexts(attached(".")).toEqual([
-      expect.stringMatching(/^pool.png/),
-      expect.stringMatching(/^<b>tides.csv/),
-    ]);
-    const call = await sayAndHold(page, provider, "Send them back");
-    const paths = call.lastText.match(/uploads\/\S*?\.(png|csv)/g);
-    const workspace = join(host.homeOf((await account.agent()).id), "workspace");
-    expect(paths.map((path) => readFileSync(join(workspace, path)))).toEqual([picture, Buffer.from("~~~")]);
-    const next = provider.hold();
-    for (const path of paths) call.toolCall("file_share", { path });
-    call.finish();
-    (await next).text("Here they are.").finish();
-    await settled(page);
-    await gone(attached("."));
-
-    for (const message of [messages(page), replies(page)]) {
-      const image = message.getByRole("img", { name: "pool.png" });
-      await expect.poll(() => image.evaluate((element) => element.naturalWidth)).toBe(192);
-      const downloading = page.waitForEvent("download");
-      await message.getByRole("link", { name: "tides.csv" }).click();
-      expect(readFileSync(await (await downloading).path(), "utf8")).toBe("~~~");
-    }
-    await screenshot(page, "attachments");
-  });
-
   test("is held back one character over the limit, and arrives whole at it", async () => {
     const { account, provider } = await world.ready();
     provider.answer = (call) => call.text("Read.").finish();
@@ -244,4 +176,71 @@ describe("a message that cannot be answered", () => {
     await expectReplies(page).toEqual(["Read."]);
     expect(provider.calls.map((call) => call.lastText === longest)).toEqual([true]);
   });
+});
+
+test("a message takes files by button, drop and paste, and gets the agent's back", async () => {
+  const { account, provider, host } = await world.ready();
+  const page = await visit("/chat", { as: account });
+  const picture = readFileSync(join(import.meta.dirname, "../../web/public/icons/icon-192.png"));
+  const attached = (text: string) => row(page, "Attached files", text);
+  const carrying = (name: string, size: number) =>
+    page.evaluateHandle(
+      ([name, size]) => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File(["~".repeat(size)], name));
+        return transfer;
+      },
+      [name, size] as const,
+    );
+
+  const choosing = page.waitForEvent("filechooser");
+  await button(page, "Attach files").click();
+  await (await choosing).setFiles([
+    { name: "pool.png", mimeType: "image/png", buffer: picture },
+    { name: "mistake.txt", mimeType: "text/plain", buffer: Buffer.from("no") },
+  ]);
+  await expectText(attached("mistake.txt")).toContain("2 B");
+  await button(page, "Remove mistake.txt").click();
+
+  const { promise: released, resolve: release } = Promise.withResolvers<void>();
+  await page.route("**/api/attachments?*", (route) => released.then(() => route.continue()), { times: 1 });
+  const dataTransfer = await carrying("<b>tides.csv", 3);
+  await heading(page, "New conversation").dispatchEvent("dragenter", { dataTransfer });
+  await page.getByText("Drop to attach").dispatchEvent("drop", { dataTransfer });
+  await composer(page).fill("Send them back");
+  await page.getByRole("progressbar", { name: "Uploading <b>tides.csv" }).waitFor();
+  expect(await button(page, "Send").isDisabled()).toBe(true);
+  await composer(page).evaluate(
+    (box, clipboardData) => box.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true })),
+    await carrying("huge.bin", LIMITS.attachmentBytes + 1),
+  );
+  await expectText(attached("huge.bin").getByRole("alert")).toContain("at most 20 MB");
+  release();
+  await expectText(attached("tides.csv")).toContain("3 B");
+  await inspect(page, "attaching", ["phone"]);
+
+  await page.reload();
+  await expectTexts(attached(".")).toEqual([
+    expect.stringMatching(/^pool.png/),
+    expect.stringMatching(/^<b>tides.csv/),
+  ]);
+  const call = await sayAndHold(page, provider, "Send them back");
+  const paths = call.lastText.match(/uploads\/\S*?\.(png|csv)/g);
+  const workspace = join(host.homeOf((await account.agent()).id), "workspace");
+  expect(paths.map((path) => readFileSync(join(workspace, path)))).toEqual([picture, Buffer.from("~~~")]);
+  const next = provider.hold();
+  for (const path of paths) call.toolCall("file_share", { path });
+  call.finish();
+  (await next).text("Here they are.").finish();
+  await settled(page);
+  await gone(attached("."));
+
+  for (const message of [messages(page), replies(page)]) {
+    const image = message.getByRole("img", { name: "pool.png" });
+    await expect.poll(() => image.evaluate((element) => element.naturalWidth)).toBe(192);
+    const downloading = page.waitForEvent("download");
+    await message.getByRole("link", { name: "tides.csv" }).click();
+    expect(readFileSync(await (await downloading).path(), "utf8")).toBe("~~~");
+  }
+  await screenshot(page, "attachments");
 });

@@ -117,7 +117,7 @@ test("a browser subscribes, shows a push, opens its path, and is removed", async
   });
   await button(page, "Send a test").click();
   await own.getByText("Sent.").waitFor();
-  await inspect(page, "notifications");
+  await inspect(page, "notifications", ["phone"]);
 
   const cdp = await page.context().newCDPSession(page);
   const registered = new Promise<string>((resolve) =>

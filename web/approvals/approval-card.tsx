@@ -58,9 +58,14 @@ export function ApprovalCard({ approval, answering, origin }: ApprovalCardProps)
       ref={card}
       tabIndex={-1}
       aria-label={isQuestion ? `Question from ${approval.agent}` : `Approval of ${approval.tool}`}
-      className={classes("card overflow-hidden outline-none", isPending && "border-warning/35 shadow-float")}
+      className={classes("card overflow-clip outline-none", isPending && "border-warning/35 shadow-float")}
     >
-      <div className={classes("flex gap-2.5 border-b px-3.5 py-2.5", isPending && "bg-warning-soft")}>
+      <div
+        className={classes(
+          "flex gap-2.5 border-b px-3.5 py-2.5",
+          isPending && "sticky top-0 z-1 bg-warning-soft",
+        )}
+      >
         <Icon className={classes("mt-0.5 size-4.5 shrink-0", isPending ? "text-warning" : "text-muted")} />
         <div className="min-w-0 flex-1 leading-5.5 wrap-anywhere">
           <p>
@@ -76,11 +81,11 @@ export function ApprovalCard({ approval, answering, origin }: ApprovalCardProps)
         </div>
         {isPending ? <Countdown approval={approval} /> : <StatusBadge status={approval.status} />}
       </div>
-      <div className="space-y-3 p-3.5">
+      <div className="relative flex flex-col gap-3 p-3.5">
         <Request approval={approval} />
         {isPending && <ErrorNotice error={answering.error} />}
         {isPending && <Answers approval={approval} sending={answering.sending} send={send} />}
-        <div aria-live="polite" className={isPending ? "hidden" : undefined}>
+        <div aria-live="polite" className="empty:absolute">
           {!isPending && <Outcome {...approval} cameLate={answering.cameLate} />}
         </div>
       </div>

@@ -8,7 +8,7 @@ import { NotificationsSection } from "../notifications/notifications-section.tsx
 import { Badge } from "../ui/badge.tsx";
 import { buttonClasses } from "../ui/button.tsx";
 import { Loaded } from "../ui/loaded.tsx";
-import { EmptyState, Page, Section } from "../ui/page.tsx";
+import { EmptyState, Page } from "../ui/page.tsx";
 import { History } from "./history.tsx";
 import { InboxCard } from "./inbox-card.tsx";
 import { pendingQuery } from "./queries.ts";
@@ -49,9 +49,7 @@ function Inbox({ pending }: { pending: Approval[] }): ReactNode {
           ))}
         </ul>
       )}
-      <Section title="Recent" description="What was settled in the last seven days.">
-        <History except={ids} />
-      </Section>
+      <History except={ids} />
     </>
   );
 }

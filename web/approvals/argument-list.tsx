@@ -1,4 +1,5 @@
-import { memo, type NamedExoticComponent, type ReactNode } from "react";
+import { Fragment, memo, type NamedExoticComponent, type ReactNode } from "react";
+import { countCharacters } from "../../src/text/characters.ts";
 import { classes } from "../ui/classes.ts";
 import { counted } from "../ui/format.ts";
 import { type Argument, readArguments } from "./read-arguments.ts";
@@ -18,9 +19,24 @@ const LOOKS = new Map<string, { label: string; box?: string }>([
 /** Right-to-left letters would move the signs around them, and in these the order decides what happens. */
 const READ_IN_ORDER: Argument["name"][] = ["command", "path", "url", null];
 
+/** Beyond either, a card may not fit on a phone, and its buttons show without its beginning. */
+const SHORT = { lines: 12, characters: 400 };
+
+const countLines = (text: string): number => text.replace(/\n$/, "").split("\n").length;
+
+/** A line that only wraps looks like one that ends, and in a command the end of a line begins another. */
+function MarkedLines({ text }: { text: string }): ReactNode {
+  return text.split("\n").map((line, index) => (
+    <Fragment key={index}>
+      {index > 0 && <span className="before:pl-1 before:text-accent before:content-['↵']">{"\n"}</span>}
+      <VisibleText text={line} />
+    </Fragment>
+  ));
+}
+
 function Entry({ tool, name, text }: Argument & { tool: string }): ReactNode {
   const look = LOOKS.get(`${tool} ${name}`);
-  const lines = text.replace(/\n$/, "").split("\n").length;
+  const lines = countLines(text);
   return (
     <div>
       <dt className="mb-1 flex justify-between gap-3 text-xs font-medium text-muted wrap-anywhere">
@@ -45,7 +61,7 @@ function Entry({ tool, name, text }: Argument & { tool: string }): ReactNode {
               READ_IN_ORDER.includes(name) && "[unicode-bidi:bidi-override]",
             )}
           >
-            <VisibleText text={text} />
+            {name === "command" ? <MarkedLines text={text} /> : <VisibleText text={text} />}
           </pre>
         )}
       </dd>
@@ -60,6 +76,7 @@ export const ArgumentList: NamedExoticComponent<{ tool: string; json: string }> 
 }): ReactNode {
   const entries = readArguments(json);
   if (entries.length === 0) return <p className="text-[0.8125rem] text-muted">No arguments.</p>;
+  const all = entries.map(({ text }) => text).join("\n");
   return (
     <div className="space-y-2.5">
       <dl className="space-y-2.5">
@@ -67,6 +84,12 @@ export const ArgumentList: NamedExoticComponent<{ tool: string; json: string }> 
           <Entry key={entry.name} tool={tool} {...entry} />
         ))}
       </dl>
+      {(countLines(all) > SHORT.lines || all.length > SHORT.characters) && (
+        <p className="text-xs/5 text-muted">
+          The arguments above come to {counted(countLines(all), "line")} and{" "}
+          {counted(countCharacters(all), "character")}.
+        </p>
+      )}
       {entries.some(({ name, text }) => hasUnseen(`${name}${text}`)) && (
         <p className="text-xs/5 text-warning">
           Each marked code is a character that is invisible or changes the direction of text.

@@ -8,6 +8,7 @@ import { timeAgo } from "../ui/format.ts";
 import { ItemList } from "../ui/item-list.tsx";
 import { Loaded } from "../ui/loaded.tsx";
 import { ErrorNotice } from "../ui/notice.tsx";
+import { Section } from "../ui/page.tsx";
 import { Request } from "./approval-card.tsx";
 import { Origin } from "./origin.tsx";
 import { Outcome, StatusBadge } from "./outcome.tsx";
@@ -46,8 +47,9 @@ export function History({ except }: { except: string[] }): ReactNode {
         const settled = pages
           .flatMap(({ approvals }) => approvals)
           .filter(({ id, status }) => status !== "pending" && !except.includes(id));
+        if (settled.length === 0 && !query.hasNextPage) return null;
         return (
-          <>
+          <Section title="Recent" description="What was settled in the last seven days.">
             {settled.length > 0 && (
               <ItemList label="Recent approvals">
                 {settled.map((approval) => (
@@ -55,14 +57,13 @@ export function History({ except }: { except: string[] }): ReactNode {
                 ))}
               </ItemList>
             )}
-            {settled.length === 0 && !query.hasNextPage && <p className="text-muted">Nothing earlier.</p>}
             {query.isFetchNextPageError && <ErrorNotice error={query.error} />}
             {query.hasNextPage && (
               <Button size="small" busy={query.isFetchingNextPage} onClick={() => query.fetchNextPage()}>
                 Show earlier approvals
               </Button>
             )}
-          </>
+          </Section>
         );
       }}
     </Loaded>

@@ -57,9 +57,7 @@ export function ToolAnswers({ approval, send, sending }: AnswersProps): ReactNod
         <Button busy={sending?.verb === "deny"} onClick={() => send({ verb: "deny" })}>
           Deny
         </Button>
-        <Button variant="ghost" onClick={() => setExplaining(true)}>
-          Deny with a reason
-        </Button>
+        <Button onClick={() => setExplaining(true)}>Deny with a reason</Button>
       </div>
       {canAlways && (
         <p id={rulesId} className="text-xs/5 text-muted wrap-anywhere">

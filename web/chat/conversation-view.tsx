@@ -56,7 +56,7 @@ function ConversationActions({ conversation, onDelete }: ActionsProps): ReactNod
 
 /** What a message does while a turn is open. */
 function hintDuringTurn(steerable: boolean, asking: boolean): string {
-  if (asking) return "The agent is waiting for your answer. It reads a new message after that.";
+  if (asking) return "A message now is read after you answer above.";
   return steerable
     ? "A message now steers the agent at its next step."
     : "A message now waits until this reply has ended.";

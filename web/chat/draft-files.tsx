@@ -30,9 +30,11 @@ function Status({ file: { name, stored, error, progress } }: { file: DraftFile }
 
 export function DraftFiles({ files, remove }: Pick<Attachments, "files" | "remove">): ReactNode {
   if (files.length === 0) return null;
+  // The list scrolls, and what holds the message back must be in view.
+  const errorsFirst = files.toSorted((one, other) => Number(!one.error) - Number(!other.error));
   return (
     <ul aria-label="Attached files" className="flex max-h-[22dvh] flex-wrap gap-2 overflow-y-auto px-3 pt-3">
-      {files.map((file) => (
+      {errorsFirst.map((file) => (
         <li
           key={file.key}
           className={classes(

@@ -39,6 +39,10 @@ export function isPending(part: ReplyPart): boolean {
   return part.type === "approval" && part.status === "pending";
 }
 
+function isAskUser(part: ReplyPart): boolean {
+  return part.type === "tool_call" && part.name === "ask_user";
+}
+
 interface Step {
   part: ReplyPart;
   /** The approvals and files of a tool call. */
@@ -52,7 +56,10 @@ function stepsOf(parts: ReplyPart[]): Step[] {
   for (const part of parts) {
     const call = "tool_call_id" in part ? calls.get(part.tool_call_id) : undefined;
     const step: Step = { part, attached: [] };
-    if (call) call.attached.push(part);
+    // A question says all that its call would.
+    if (call && part.type === "approval" && part.kind === "question" && isAskUser(call.part))
+      call.part = part;
+    else if (call) call.attached.push(part);
     else steps.push(step);
     if (part.type === "tool_call") calls.set(part.id, step);
   }
@@ -68,7 +75,7 @@ interface ReplyPartsProps {
 export function ReplyParts({ parts, open = false }: ReplyPartsProps): ReactNode {
   if (parts.length === 0) return null;
   const steps = stepsOf(parts);
-  const asking = steps.findIndex(({ attached }) => attached.some(isPending));
+  const asking = steps.findIndex(({ part, attached }) => [part, ...attached].some(isPending));
   return (
     <div className="space-y-3">
       {steps.map(({ part, attached }, index) =>

@@ -24,7 +24,7 @@ export function TurnApproval({ event }: { event: ApprovalEvent }): ReactNode {
     );
   }
   return (
-    <div className="space-y-1 px-3.25">
+    <div className={event.question ? "card space-y-1.5 rounded-lg px-3 py-2.5" : "px-3.25"}>
       {event.question && (
         <p dir="auto" className="whitespace-pre-wrap wrap-anywhere">
           {event.question}
