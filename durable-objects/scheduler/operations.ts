@@ -78,5 +78,3 @@ export const SCHEDULER_OPERATIONS = {
 type Operations = typeof SCHEDULER_OPERATIONS;
 
 export type SchedulerOperation = keyof Operations;
-export type SchedulerInput<Name extends SchedulerOperation> = Parameters<Operations[Name]>[1];
-export type SchedulerOutput<Name extends SchedulerOperation> = Awaited<ReturnType<Operations[Name]>>;

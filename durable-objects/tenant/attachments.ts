@@ -37,7 +37,7 @@ function remove(tenant: TenantContext, where: SQL | undefined): void {
   while (keys.length > 0) addErrand(tenant, { kind: "delete_files", keys: keys.splice(0, KEYS_PER_DELETE) });
 }
 
-export function pruneAttachments(tenant: TenantContext): void {
+function pruneAttachments(tenant: TenantContext): void {
   remove(tenant, and(isNull(attachments.conversationId), lt(attachments.createdAt, Date.now() - KEPT_MS)));
 }
 

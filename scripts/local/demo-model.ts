@@ -84,7 +84,9 @@ function scriptFor({ messages, tools }: ChatInput): Script {
   const last = messages.findLast(({ content }) => !contentText(content).startsWith("<<<"));
   const text = contentText(last?.content);
   if (last?.role === "tool") {
-    const call = messages.flatMap((message) => (message.role === "assistant" && message.tool_calls) || []).at(-1);
+    const call = messages
+      .flatMap((message) => (message.role === "assistant" && message.tool_calls) || [])
+      .at(-1);
     return { content: afterCall(call?.function.name, text) };
   }
 

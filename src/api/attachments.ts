@@ -6,7 +6,7 @@ import type { RouteTable } from "./route.ts";
 
 const BYTES = "application/octet-stream";
 
-export const upload = {
+const upload = {
   query: z.object({ name: Name.meta({ description: "The file's name" }) }),
   upload: BYTES,
   maxBodyBytes: LIMITS.attachmentBytes,

@@ -4,7 +4,7 @@ import { type Grant, type Layer, type Policy, Profile, ToolRule } from "./policy
 import { certainlyIs, covers, mayBe, mayCover, rulesToCover, scopesFor } from "./rules.ts";
 import type { ToolUse } from "./use.ts";
 
-export type Decision = "allow" | "ask" | "block";
+type Decision = "allow" | "ask" | "block";
 
 export interface Judgement {
   decision: Decision;

@@ -15,7 +15,7 @@ const owners = (name: string, value = "shared", shared = true) => ({
   value,
   shared,
 });
-const subject = { ownerId: "member", backend: "builtin", agentId: "a1" };
+const subject = { ownerId: "member", backend: "builtin", agentIds: ["a1"] };
 const resolve = (variables, chosen?: string, allowsPrivateUrls = false) =>
   resolveModel({ variables, subject, open: ({ value }) => value, allowsPrivateUrls }, chosen);
 

@@ -49,7 +49,7 @@ test("agrees with someone who watches the clock through a change, from any insta
     hours: some([0, 1, 2, 3, 4, 23]),
     fromChange: fc.integer({ min: -3 * HOUR, max: 3 * HOUR }),
   });
-  fc.assert(
+  void fc.assert(
     fc.property(inputs, ({ change: [zone, when, before, after], minutes, hours, fromChange }) => {
       const [changeAt, gap] = [at(when), (after - before) * HOUR];
       const [from, until] = [changeAt + fromChange, changeAt + 30 * HOUR];

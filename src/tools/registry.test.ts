@@ -12,7 +12,11 @@ function row(tool): string {
 
 function table(runsIn: string): string {
   const rows = TOOLS.filter(({ runs_in }) => runs_in === runsIn).map(row);
-  return ["| Tool | What the model is told | Effects | Risk | Tier | Safety tags | Permission |", `${"| --- ".repeat(7)}|`, ...rows].join("\n");
+  return [
+    "| Tool | What the model is told | Effects | Risk | Tier | Safety tags | Permission |",
+    `${"| --- ".repeat(7)}|`,
+    ...rows,
+  ].join("\n");
 }
 
 test("the manual's list of tools is the registry's", async () => {

@@ -177,6 +177,7 @@ describe("the Claude Agent SDK's program", () => {
     expect(events.filter(({ type }) => type !== "progress")).toMatchObject([
       { type: "reasoning", text: "Hm" },
       { type: "tool_call", id: "t1", name: "Bash", arguments: '{"command":"ls"}', by: "agent" },
+      { type: "tool_decision", id: "t1" },
       { type: "tool_result", id: "t1", output: "a.txt", is_error: false },
       { type: "text", text: expect.stringMatching(/^\{"persistSession":false,"append":"Be brief.*Terse/) },
       { type: "end", status: "completed" },

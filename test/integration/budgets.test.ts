@@ -170,14 +170,14 @@ test("the default budget lets an unpriced model chat, and one that the owner set
   await account.send("PATCH /api/agents/builtin", { budget: { limit_usd: 5, window: "24h" } });
   const message = expect.stringMatching(/mock-1.*price is unknown.*PUT \/api\/prices/);
   await expect(account.ask("Hi")).rejects.toMatchObject({ status: 402, param: "price", message });
-  await setPrice(account, "mock-1", 1_000, 1_000);
+  await setPrice(account, "mock-1", 100, 1_000);
   await account.send("PATCH /api/agents/builtin", { budget: "default" });
   expect(await account.ask("Hi")).toBe("echo: Hi");
-  expect(await budgetsOf(account)).toMatchObject([{ is_default: true, requests: 1, spent_usd: 0.018 }]);
+  expect(await budgetsOf(account)).toMatchObject([{ is_default: true, requests: 1, spent_usd: 0.0081 }]);
 
   await setPrice(account, "mock-1", 100_000, 1);
   await expect(account.ask("Hi")).rejects.toThrow(
-    /has \$4.98 left, and this call could cost \$\d+.*Send less/,
+    /has \$4.99 left, and this call could cost \$\d+.*Send less/,
   );
   await account.send("PATCH /api/agents/builtin", { budget: null });
   expect([await account.ask("Hi"), provider.calls.length, await budgetsOf(account)]).toEqual([

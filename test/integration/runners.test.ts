@@ -178,6 +178,7 @@ describe("a runner", () => {
       LLM_BASE_URL: expect.stringMatching(/^http:\/\/127\.0\.0\.1:\d+\/v1$/),
       LLM_API_KEY: expect.stringMatching(/^rpr1\./),
       LLM_MODEL: "mock-1",
+      ROCKPOOL_MCP_URL: env.LLM_BASE_URL.replace("/v1", "/mcp"),
       OPENAI_BASE_URL: env.LLM_BASE_URL,
       GATE_TOKEN: env.LLM_API_KEY,
     });

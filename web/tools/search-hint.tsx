@@ -23,8 +23,8 @@ export function SearchHint({ hasVariable }: { hasVariable: (name: string) => boo
             </div>
           }
         >
-          It needs a Brave Search key, or the address of a SearXNG server, with <code>SEARXNG_KEY</code> if it wants a token. Rockpool makes the call, so the key
-          never enters the runner.
+          It needs a Brave Search key, or the address of a SearXNG server, with <code>SEARXNG_KEY</code> if it
+          wants a token. Rockpool makes the call, so the key never enters the runner.
         </Notice>
       )}
       {setting && (

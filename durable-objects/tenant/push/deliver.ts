@@ -18,7 +18,8 @@ export function vapidKeys(tenant: TenantContext): { publicKey: string; privateKe
   const { tenantId, pushKey } = profileOf(tenant);
   const { ENCRYPTION_KEYS } = tenant.config;
   const place = [tenantId, "push"];
-  if (pushKey && canOpen(ENCRYPTION_KEYS, pushKey)) return JSON.parse(unseal(ENCRYPTION_KEYS, pushKey, place));
+  if (pushKey && canOpen(ENCRYPTION_KEYS, pushKey))
+    return JSON.parse(unseal(ENCRYPTION_KEYS, pushKey, place));
   // What subscribed under a key that has been dropped can never be reached again.
   if (pushKey) tenant.db.delete(pushSubscriptions).run();
   const {

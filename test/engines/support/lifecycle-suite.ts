@@ -12,7 +12,9 @@ export function lifecycleSuite(bench: Bench) {
     test("the built-in agent answers, uses its files and knows its persona", async () => {
       const { account, provider, host } = await bench.ready({ config: 'builds = "none"' });
       const persona = { user_name: "Ada", time_zone: "Europe/London", style: "Terse" };
-      const { agent } = await account.api.call("POST /api/agents", { body: { name: "Pip", persona, autonomy: "full" } });
+      const { agent } = await account.api.call("POST /api/agents", {
+        body: { name: "Pip", persona, autonomy: "full" },
+      });
       provider.answer = (call) =>
         call.body.messages.at(-1).role === "tool"
           ? call.text("Noted").finish()

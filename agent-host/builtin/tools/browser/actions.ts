@@ -11,7 +11,7 @@ import { type Tab, VIEWPORT } from "./tab.ts";
 
 export type BrowserInput = z.output<typeof RUNNER_TOOLS.browser.input>;
 
-export interface Scene {
+interface Scene {
   tab: Tab;
   call: CallContext;
   signal: AbortSignal;
