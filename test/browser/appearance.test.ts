@@ -50,6 +50,7 @@ test("the chat fits and passes axe", async () => {
   const call = await sayAndHold(page, provider, `Plan a walk to ${UNBROKEN}`);
   const next = provider.hold();
   call.toolCall("file_write", { path: "walk.md", content: UNBROKEN }).finish();
+  await button(page, "Approve").click();
   const last = await next;
   last.text(`## The plan\n\nLeave at **low tide** with \`boots\`, for ${UNBROKEN}.[^1]\n\n- [x] Map\n\n`);
   last.text(`| From | To |\n|---|---|\n| Here | ${UNBROKEN} |\n\n[^1]: See [the tables](${world.url}).\n\n`);

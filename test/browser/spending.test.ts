@@ -48,7 +48,7 @@ test("usage follows calls as they happen, never shows an unknown cost as zero, a
   await expectText(page.getByRole("region", { name: "Totals" })).toMatch(/^Cost\s+unknown/);
 
   await link(page, "Set a price").click();
-  await complete(page, { Input: "1000", Output: "1000" }, "Save");
+  await complete(page, { Input: "300", Output: "2100" }, "Save");
   await row(page, "Prices", "mock-1").waitFor();
   await page.goBack();
   await account.ask("Hi", { model: MARKUP });

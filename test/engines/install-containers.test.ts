@@ -30,7 +30,7 @@ onMachines("the install script, with a container engine", () => {
     await machine.ok(command, { env });
     expect(machine.calls()).toMatch(/apt-get install .* docker\.io\n/);
     expect(machine.processes()).not.toContain(token);
-    expect(await account.ask("Please write a file")).toContain("Wrote 22 bytes");
+    expect((await account.approved("Please write a file")).text).toContain("Wrote 22 bytes");
     expect((await account.agent()).engine).toBe("docker");
 
     const ids = async () => (await containers()).map(({ Id }) => Id).sort();
@@ -55,7 +55,7 @@ onMachines("the install script, with a container engine", () => {
       as: "ada",
       env: { DOCKER_HOST: `unix://${engine.socket}` },
     });
-    expect(await account.ask("Please write a file")).toContain("Wrote 22 bytes");
+    expect((await account.approved("Please write a file")).text).toContain("Wrote 22 bytes");
     expect(statSync(`${state}/agents/${(await account.agent()).id}/home`).uid).toBe(1000);
 
     await machine.ok("~/.local/bin/rockpool-uninstall --purge", { as: "ada" });

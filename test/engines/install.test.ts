@@ -33,7 +33,7 @@ onMachines("the install script", () => {
     expect(await machine.ok(command, { env })).toContain("this machine is online");
     const [host] = await account.hosts();
     expect(host).toMatchObject({ name: "Ada's VPS", online: true, engines: ["sandbox"] });
-    expect(await account.ask("Please write a file")).toContain("Wrote 22 bytes");
+    expect((await account.approved("Please write a file")).text).toContain("Wrote 22 bytes");
 
     expect(await machine.ok(`systemd-analyze verify ${UNIT}`)).toBe("");
     expect(read(UNIT)).toMatch(/RestartPreventExitStatus=77.*Delegate=yes/s);

@@ -1,5 +1,6 @@
 import { onEngine } from "./support/engine-world.ts";
 import { sandboxSuite } from "./support/sandbox-suite.ts";
 import { SHARED_SUITE } from "./support/shared-suite.ts";
+import { toolsSuite } from "./support/tools-suite.ts";
 
-onEngine({ engine: "sandbox" }, ...SHARED_SUITE, sandboxSuite);
+onEngine({ engine: "sandbox" }, ...SHARED_SUITE, sandboxSuite, toolsSuite);

@@ -123,6 +123,15 @@ export class Account {
     return (await this.api.call("GET /api/turns/{id}", { params: { id } })).turn;
   }
 
+  /** Submits a turn, approves each call that it asks about, and gives it once it has ended. */
+  async approved(message: string, where: object = { agent: "builtin" }) {
+    const params = { id: await this.submit(message, where) };
+    for await (const event of this.api.events("GET /api/turns/{id}/events", { params }))
+      if (event.type === "approval" && event.status === "pending")
+        await this.api.call("POST /api/approvals/{id}/approve", { params: { id: event.id }, body: {} });
+    return this.turn(params.id);
+  }
+
   /** All its events. It waits for the end. */
   events(id: string, after = 0) {
     return Array.fromAsync(

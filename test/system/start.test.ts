@@ -41,7 +41,7 @@ test("npm start serves the app, pairs the first account alone, answers as a demo
   expect(await (await Account.signUp(first.url)).hosts()).toEqual([]);
 
   const conversation_id = await account.newConversation();
-  const { text } = await account.finished(await account.submit("Please write a file", { conversation_id }));
+  const { text } = await account.approved("Please write a file", { conversation_id });
   expect(text).toMatch(/^\*\*Demo model\.\*\*.*Wrote 22 bytes to hello\.md/s);
   expect((await account.agent()).demo).toBe(true);
   expect(await totalsOf(account)).toMatchObject({ requests: 2, cost_usd: 0, estimated_requests: 0 });

@@ -7,7 +7,7 @@ import { type Bench, inside, startOf } from "./engine-world.ts";
 import { LAN_SERVER, OWN_ADDRESS, PUBLIC_SERVER } from "./namespace.ts";
 
 /** Listens on every address of the test's namespace, and records which was asked for. */
-async function listenEverywhere(port: number) {
+export async function listenEverywhere(port: number) {
   const visits: string[] = [];
   const server = createServer((request, response) => {
     visits.push(`${request.socket.localAddress}:${port}`);
