@@ -74,6 +74,8 @@ async function join(typedUrl: string, { token, name = hostname(), engine }: Join
   print(`Paired "${name}" with ${url}. Start it with \`rockpool host run\`.`);
 }
 
+const LAST_WORDS_MS = 1_000;
+
 async function run(): Promise<void> {
   const stop = new AbortController();
   // A terminal and a wrapper such as npm may each deliver the same signal, so a second is not a harder stop.
@@ -87,7 +89,10 @@ async function run(): Promise<void> {
     rockpoolHome(),
     stop.signal,
     () => process.connected && process.send?.("connected", () => {}),
-  );
+  ).finally(() => {
+    // A request that still waits, for log lines or a download, has no link to answer on and must not delay a restart.
+    setTimeout(() => process.exit(), LAST_WORDS_MS).unref();
+  });
 }
 
 export function addHostCommands(program: Command): void {
