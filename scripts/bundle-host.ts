@@ -1,8 +1,9 @@
-import { chmodSync, rmSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { chmodSync, readFileSync, rmSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { basename, dirname } from "node:path";
-import { gzipSync } from "node:zlib";
-import type { BuildOptions, Plugin } from "esbuild";
+import { brotliCompressSync, constants } from "node:zlib";
+import type { BuildOptions, OutputFile, Plugin } from "esbuild";
 import { ROOT } from "./checkout.mjs";
 
 /** What runs inside runners. The daemon carries each, compressed, and unpacks them into its folder. */
@@ -32,6 +33,16 @@ const requireNodeModules: Plugin = {
   },
 };
 
+/** A package that imports all of zod would bring its messages in sixty languages, and parse them at every start. */
+const withoutZodLocales: Plugin = {
+  name: "without-zod-locales",
+  setup(build) {
+    build.onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({
+      contents: 'export { default as en } from "./en.js";',
+    }));
+  },
+};
+
 const SHARED: BuildOptions = {
   absWorkingDir: ROOT,
   bundle: true,
@@ -46,7 +57,7 @@ const SHARED: BuildOptions = {
     js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);',
   },
   logLevel: "silent",
-  plugins: [requireNodeModules],
+  plugins: [requireNodeModules, withoutZodLocales],
 };
 
 /** dockerode's SSH transport needs a native module, and its BuildKit client is most of its size. Neither is used. */
@@ -69,6 +80,21 @@ const withoutMcpValidator: Plugin = {
   },
 };
 
+/** What agent-host/state/programs.ts declares. One stream, since the programs have much code in common. */
+function pack(programs: OutputFile[]): Record<string, string> {
+  const whole = Buffer.concat(programs.map(({ contents }) => contents));
+  const packed = brotliCompressSync(whole, { params: { [constants.BROTLI_PARAM_QUALITY]: 9 } });
+  return {
+    PROGRAMS: JSON.stringify({
+      version: createHash("sha256").update(whole).digest("hex").slice(0, 16),
+      sizes: Object.fromEntries(
+        programs.map(({ path, contents }) => [basename(path, ".js"), contents.length]),
+      ),
+    }),
+    PACKED_PROGRAMS: JSON.stringify(packed.toString("base64")),
+  };
+}
+
 /** The `rockpool` command as one file that needs only Node. */
 export async function bundleHost(outfile: string): Promise<void> {
   const esbuild = await import("esbuild");
@@ -79,22 +105,20 @@ export async function bundleHost(outfile: string): Promise<void> {
       ...inMemory,
       entryPoints: LIBRARIES,
       minifyIdentifiers: true,
-      plugins: [requireNodeModules, withoutMcpValidator],
+      plugins: [requireNodeModules, withoutZodLocales, withoutMcpValidator],
     }),
-  ]);
-  const outputFiles = built.flatMap(({ outputFiles = [] }) => outputFiles);
-  const packed = outputFiles.map(({ path, contents }) => [
-    basename(path, ".js"),
-    gzipSync(contents).toString("base64"),
   ]);
   rmSync(dirname(outfile), { recursive: true, force: true });
   await esbuild.build({
     ...SHARED,
     entryPoints: ["agent-host/main.ts"],
     outfile,
-    define: { PACKED_PROGRAMS: JSON.stringify(Object.fromEntries(packed)) },
+    define: pack(built.flatMap(({ outputFiles = [] }) => outputFiles)),
     plugins: [requireNodeModules, withoutDockerodeExtras],
   });
   await esbuild.stop();
+  // esbuild escapes strings but not patterns, and one wide character doubles the source that a daemon holds.
+  const wide = /.{0,40}[^\p{ASCII}]/u.exec(readFileSync(outfile, "utf8"));
+  if (wide) throw new Error(`Write this character as an escape: ${wide[0]}`);
   chmodSync(outfile, 0o755);
 }

@@ -7,7 +7,6 @@ import {
   type HostOutput,
 } from "../../src/protocol/requests.ts";
 import type { SendToProvider } from "../../src/providers/connection.ts";
-import { fetchModels } from "../../src/providers/fetch-models.ts";
 import { truncate } from "../../src/text/characters.ts";
 import { asRunnerError } from "../runners/failures.ts";
 import { pullAhead } from "../runners/pull.ts";
@@ -38,7 +37,8 @@ export function requestAnswerer(
     files: ({ agent }) => runners.files(agent),
     purge: ({ agent }) => runners.purge(agent).then(() => null),
     pull: ({ backend }) => pullAhead(policy, backend, () => {}),
-    models: (target) => fetchModels(sendToProvider, target),
+    models: async (target) =>
+      (await import("../../src/providers/fetch-models.ts")).fetchModels(sendToProvider, target),
   };
 
   return async ({ id, action, input }) => {

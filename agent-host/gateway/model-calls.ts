@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { bodyTooLarge, RockpoolError } from "../../src/errors.ts";
-import { callModel, type HandOver, type ModelCall, type Reply } from "../../src/gateway/call.ts";
+import type { HandOver, ModelCall, Reply } from "../../src/gateway/call.ts";
 import { type Endpoint, formatOf, isChat, PASSED_HEADERS } from "../../src/gateway/endpoints.ts";
 import { GATEWAY_HEADERS } from "../../src/gateway/headers.ts";
 import { readModelRequest } from "../../src/gateway/request.ts";
@@ -40,7 +40,9 @@ export async function readBody(request: IncomingMessage, maxBytes: number): Prom
 
 /** Begins on the side of the agent's first model, so that a prompt for a host-side one never leaves the host. */
 async function replyTo({ cloud, send }: CallOptions, call: Incoming, startsHere: boolean): Promise<Reply> {
-  const here = ({ tried }: HandOver): Promise<Reply | HandOver> => {
+  const here = async ({ tried }: HandOver): Promise<Reply | HandOver> => {
+    // Most hosts have no provider of their own, and need not hold the translations in memory.
+    const { callModel } = await import("../../src/gateway/call.ts");
     const request = readModelRequest(call.endpoint, parseJsonBody(call.body), call.headers);
     return callModel({ ...call, request, tried, ledger: cloud.ledger, send });
   };

@@ -1,10 +1,10 @@
-import { createHash } from "node:crypto";
 import { chmodSync, existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { gunzipSync } from "node:zlib";
+import { brotliDecompressSync } from "node:zlib";
 
-/** The build puts these in: each program's name, and its bundle in gzip and base64. */
-declare const PACKED_PROGRAMS: Record<string, string>;
+/** The build puts these in. The bundles follow one another in the order of `sizes`, in Brotli and base64. */
+declare const PROGRAMS: { version: string; sizes: Record<string, number> };
+declare const PACKED_PROGRAMS: string;
 
 /** Where an isolated runner sees the programs. */
 export const PROGRAMS_INSIDE = "/rockpool";
@@ -14,17 +14,18 @@ export function programPath(folder: string, name: string): string {
 }
 
 export function hasProgram(name: string): boolean {
-  return Object.hasOwn(PACKED_PROGRAMS, name);
+  return Object.hasOwn(PROGRAMS.sizes, name);
 }
 
-let version: string | undefined;
-
 export function programsVersion(): string {
-  version ??= Object.values(PACKED_PROGRAMS)
-    .reduce((hash, packed) => hash.update(packed), createHash("sha256"))
-    .digest("hex")
-    .slice(0, 16);
-  return version;
+  return PROGRAMS.version;
+}
+
+/** A function of its own, so that V8 holds no second copy of the text unless this runs. */
+function unpack(): Buffer {
+  // Small chunks would stay in the allocator's heap for as long as the daemon runs.
+  const chunkSize = Object.values(PROGRAMS.sizes).reduce((sum, size) => sum + size, 1);
+  return brotliDecompressSync(Buffer.from(PACKED_PROGRAMS, "base64"), { chunkSize });
 }
 
 /** Writes out the programs that run inside runners, and gives their folder. */
@@ -35,8 +36,10 @@ export function unpackPrograms(home: string): string {
   rmSync(join(home, "programs"), { recursive: true, force: true });
   const unfinished = `${folder}.new`;
   mkdirSync(unfinished, { recursive: true });
-  for (const [name, packed] of Object.entries(PACKED_PROGRAMS)) {
-    writeFileSync(programPath(unfinished, name), gunzipSync(Buffer.from(packed, "base64")), { flush: true });
+  let rest = unpack();
+  for (const [name, size] of Object.entries(PROGRAMS.sizes)) {
+    writeFileSync(programPath(unfinished, name), rest.subarray(0, size), { flush: true });
+    rest = rest.subarray(size);
     // A runner's user is not the daemon's, whatever the umask says.
     chmodSync(programPath(unfinished, name), 0o644);
   }

@@ -59,7 +59,7 @@ function errorFor(status: number, words: string, body: string, headers?: Headers
     );
   }
   const said = `The model provider answered HTTP ${status}${words && `: ${words.trimEnd()}`}`.replace(
-    /(?<![.!?…])$/,
+    /(?<![.!?\u2026])$/,
     ".",
   );
   const wait = { retryAfterSeconds: retryAfterOf(headers) };

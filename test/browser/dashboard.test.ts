@@ -30,7 +30,11 @@ const autonomy = (page, name: string) => page.getByRole("radio", { name });
 test("the dashboard follows an agent that delegates, stops it, and keeps its history", async () => {
   const { account, provider } = await world.ready();
   await setPrice(account, "mock-1", 1_000, 1_000);
-  await account.send("POST /api/agents", { name: "lead", autonomy: "full", budget: { limit_usd: 100, window: "24h" } });
+  await account.send("POST /api/agents", {
+    name: "lead",
+    autonomy: "full",
+    budget: { limit_usd: 100, window: "24h" },
+  });
   await account.send("POST /api/agents", { name: UNBROKEN });
   await account.send("POST /api/schedules", {
     name: "Yearly",

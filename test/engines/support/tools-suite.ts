@@ -26,13 +26,17 @@ export function toolsSuite(bench: Bench) {
       expect(await run("curl -sS http://other.test")).toContain("not on the agent's egress list");
       expect(await run(`curl -sS --noproxy '*' http://${PUBLIC_SERVER}`)).toContain("curl: (7)");
       expect(await turn.use("web_fetch", { url: "http://other.test" })).toContain("was refused");
-      expect(await turn.use("browser", { action: "open", url: "http://other.test" })).toContain("was refused");
+      expect(await turn.use("browser", { action: "open", url: "http://other.test" })).toContain(
+        "was refused",
+      );
       expect(visits).toHaveLength(1);
       await turn.use("browser", { action: "open", url: "http://allowed.test" });
       expect(await turn.use("browser", { action: "read" })).toContain("Hello from allowed.test");
       expect(await turn.use("browser", { action: "screenshot" })).toContain("Took a screenshot");
 
-      turn.call.toolCall("shell", { command: "setsid sleep 1000 & curl -s http://allowed.test:80/started; sleep 1000" });
+      turn.call.toolCall("shell", {
+        command: "setsid sleep 1000 & curl -s http://allowed.test:80/started; sleep 1000",
+      });
       const before = visits.length;
       turn.call.finish();
       await expect.poll(() => visits.length).toBeGreaterThan(before);
