@@ -1,5 +1,6 @@
 import type { Socket } from "node:net";
 import type { Readable } from "node:stream";
+import { setImmediate } from "node:timers/promises";
 import type Dockerode from "dockerode";
 import { readLines } from "../../../src/text/lines.ts";
 import { delay } from "../../../src/time.ts";
@@ -10,7 +11,8 @@ import { describeExit } from "../exit-status.ts";
 import { STOP_GRACE_MS } from "../host-process.ts";
 import { type Client, hijack, outputsOf, splitOutput, statusOf } from "./client.ts";
 
-const OUTPUT_DRAIN_MS = 2_000;
+/** The output ends by itself, soon after its container. This is for an engine that never ends it. */
+const OUTPUT_DRAIN_MS = 10_000;
 const REPLAYED_LINES = 1_000;
 const KILLED = 137;
 
@@ -146,12 +148,22 @@ export class ContainerPair implements Container {
   }
 
   async #followOutput(): Promise<void> {
-    const options = { follow: true, stdout: true, stderr: true, tail: REPLAYED_LINES } as const;
-    const logs = await this.#parts.runner.logs({ ...options, abortSignal: this.#watching.signal });
-    const { stdout, stderr, done } = outputsOf(logs as Readable);
+    const { runner } = this.#parts;
+    const options = { stdout: true, stderr: true, tail: REPLAYED_LINES, abortSignal: this.#watching.signal };
+    if (await this.#passOn((await runner.logs({ ...options, follow: true })) as Readable)) return;
+    // Podman can stop following a container that exits at once before its only lines are written.
+    await runner.wait({ condition: "not-running", abortSignal: this.#watching.signal });
+    await this.#passOn((await runner.logs({ ...options, follow: true })) as Readable);
+  }
+
+  /** False if there was no output. */
+  async #passOn(logs: Readable): Promise<boolean> {
+    const { stdout, stderr, done } = outputsOf(logs);
     this.#parts.hooks.onOutput(stdout);
     this.#parts.hooks.onOutput(stderr);
     await done;
+    await setImmediate();
+    return stdout.readableDidRead || stderr.readableDidRead;
   }
 
   /** An event may be the late echo of the daemon's own pause, so the state is asked for. */
