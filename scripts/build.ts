@@ -39,7 +39,14 @@ export const TARGETS = {
   },
   worker: {
     label: "the Worker",
-    sources: ["workers", "durable-objects", "src", "migrations/tenant", "migrations/scheduler", "wrangler.toml"],
+    sources: [
+      "workers",
+      "durable-objects",
+      "src",
+      "migrations/tenant",
+      "migrations/scheduler",
+      "wrangler.toml",
+    ],
     output: WORKER_FOLDER,
     run: () => runTool("wrangler/bin/wrangler.js", ["deploy", "--dry-run", "--outdir", WORKER_FOLDER]),
   },

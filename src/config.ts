@@ -32,6 +32,8 @@ const Config = z.object({
   MODEL_TIMEOUT_SECONDS: z.coerce.number().min(0.1).max(120).default(60),
   /** How long a call's reservation outlives the last sign of its Worker. */
   RESERVATION_SECONDS: z.coerce.number().min(1).max(3_600).default(60),
+  /** scrypt's `p` for new password hashes. */
+  PASSWORD_PASSES: z.coerce.number().int().min(1).max(16).default(5),
 
   // Production leaves these off.
   DATABASE_HTTP_ENDPOINT: z.url().optional(),

@@ -5,7 +5,7 @@ import { cookieOf, PASSWORD } from "../support/account.ts";
 import { openSocket } from "../support/socket.ts";
 import { useWorld } from "../support/world.ts";
 
-const world = useWorld();
+const world = useWorld({ hashesFully: true });
 const signUp = (email: string, password = PASSWORD) =>
   world.send("POST /auth/signup", { body: { email, password } });
 const login = (email: string, password = PASSWORD, headers = {}) =>

@@ -25,7 +25,10 @@ export default {
  * A stack for the tests of one file: workerd on the production bundle, over Postgres. It has no demo model
  * and no local host unless asked. Tests keep out of each other's way by signing up tenants of their own.
  */
-export function useWorld(options: Partial<StackOptions> = {}) {
+export function useWorld({
+  hashesFully,
+  ...options
+}: Partial<StackOptions> & { hashesFully?: boolean } = {}) {
   let database: Awaited<ReturnType<typeof newDatabase>>;
   let checkedLogs = 0;
   const world = {
@@ -74,6 +77,8 @@ export function useWorld(options: Partial<StackOptions> = {}) {
       withDemoModel: false,
       log,
       ...options,
+      // Each test signs up, and the default would add minutes of hashing.
+      settings: { ...(!hashesFully && { PASSWORD_PASSES: "1" }), ...options.settings },
     });
     world.url = world.stack.url;
   });

@@ -4,7 +4,7 @@ import { isUniqueViolation } from "../../src/db/failures.ts";
 import { memberships, signIns, tenants, users } from "../../src/db/schema.ts";
 import { RockpoolError } from "../../src/errors.ts";
 import { newId } from "../../src/ids.ts";
-import { type AppContext, postgresOf } from "../env.ts";
+import { type AppContext, configOf, postgresOf } from "../env.ts";
 import type { Handlers } from "../http/router.ts";
 import { askAsSystem } from "../tenant-client.ts";
 import { clientAddress, countAttempt, forgiveAttempt } from "./attempts.ts";
@@ -70,7 +70,7 @@ export const authHandlers = {
       id: newId("usr"),
       email: body.email,
       name: body.name ?? null,
-      passwordHash: await hashPassword(body.password),
+      passwordHash: await hashPassword(body.password, configOf(c).PASSWORD_PASSES),
       createdAt,
     };
     const tenant = { id: newId("tnt"), name: body.name ?? body.email, createdAt };
@@ -99,7 +99,10 @@ export const authHandlers = {
     await countAttempt(c, "login_from_address", fromAddress);
     await countAttempt(c, "login", body.email);
     const account = await findAccount(c, eq(users.email, body.email));
-    if (!(await verifyPassword(body.password, account?.user.passwordHash)) || !account) {
+    if (
+      !(await verifyPassword(body.password, account?.user.passwordHash, configOf(c).PASSWORD_PASSES)) ||
+      !account
+    ) {
       throw new RockpoolError(
         "invalid_credentials",
         "The email or password is wrong. Check both, and try again.",

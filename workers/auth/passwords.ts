@@ -7,7 +7,7 @@ interface Cost {
   p: number;
 }
 
-const COST: Cost = { N: 2 ** 14, r: 8, p: 5 };
+const MEMORY = { N: 2 ** 14, r: 8 };
 const KEY_BYTES = 32;
 
 function derive(password: string, salt: Uint8Array, cost: Cost): Promise<Uint8Array> {
@@ -20,18 +20,23 @@ function derive(password: string, salt: Uint8Array, cost: Cost): Promise<Uint8Ar
 }
 
 /** Gives `scrypt$N$r$p$salt$hash`, so that a stored hash outlives a change of cost. */
-export async function hashPassword(password: string): Promise<string> {
+export async function hashPassword(password: string, passes: number): Promise<string> {
+  const cost = { ...MEMORY, p: passes };
   const salt = randomBytes(16);
-  const encoded = [salt, await derive(password, salt, COST)].map((bytes) =>
+  const encoded = [salt, await derive(password, salt, cost)].map((bytes) =>
     Buffer.from(bytes).toString("base64url"),
   );
-  return ["scrypt", COST.N, COST.r, COST.p, ...encoded].join("$");
+  return ["scrypt", cost.N, cost.r, cost.p, ...encoded].join("$");
 }
 
 /** With no stored hash it does the same work, so that timing does not tell which emails have an account. */
-export async function verifyPassword(password: string, stored: string | undefined): Promise<boolean> {
+export async function verifyPassword(
+  password: string,
+  stored: string | undefined,
+  passes: number,
+): Promise<boolean> {
   if (stored === undefined) {
-    await hashPassword(password);
+    await hashPassword(password, passes);
     return false;
   }
   const [, N, r, p, salt = "", hash = ""] = stored.split("$");
