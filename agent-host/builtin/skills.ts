@@ -8,13 +8,13 @@ import type { TurnContext } from "./tools/tool.ts";
 const LISTED_SKILLS = 100;
 const NAME_UNITS = 64;
 const DESCRIPTION_UNITS = 1_024;
-const FRONT_MATTER = /^---[ \t]*\r?\n(.*?)^---[ \t]*\r?$/ms;
+const FRONT_MATTER = /^---[ \t]*\n(.*?)^---[ \t]*$/ms;
 
 const INTRODUCTION =
   "You have these skills. Before a task that one of them fits, read its file with file_read, and follow it.";
 
 function oneLine(value: unknown, maxUnits: number): string {
-  return typeof value === "string" ? truncate(value.replace(/\s+/g, " ").trim(), maxUnits) : "";
+  return typeof value === "string" ? truncate(value.replace(/[\s\p{Cc}]+/gu, " ").trim(), maxUnits) : "";
 }
 
 async function readFields(source: string): Promise<{ name?: unknown; description?: unknown }> {
@@ -51,7 +51,7 @@ export async function describeSkills(turn: TurnContext): Promise<string> {
       lines.push("There are more in skills/.");
       break;
     }
-    lines.push(await describe(folder, path, text));
+    lines.push(await describe(folder, path, text.replace(/\r\n?/g, "\n")));
   }
   return lines.length > 0 ? [INTRODUCTION, ...lines].join("\n") : "";
 }

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { validate } from "../../src/api/validate.ts";
 import { messageOf } from "../../src/errors.ts";
-import { Autonomy, type Limits, Permission, type Policy, Profile } from "../../src/policy/policy.ts";
+import { Autonomy, type Limits, Permission, Policy, Profile } from "../../src/policy/policy.ts";
 import { commaList, orEmpty, readFileArgument, wholeNumber } from "./input.ts";
 
 const LISTS = {
@@ -85,13 +86,20 @@ function changed(current: object | undefined, changes: [string, unknown][]): obj
 
 async function readPolicy(path: string): Promise<Policy> {
   const text = await readFileArgument(path);
+  let policy: unknown;
   try {
-    const policy: unknown = JSON.parse(text);
-    if (typeof policy === "object" && policy && !Array.isArray(policy)) return policy;
+    policy = JSON.parse(text);
   } catch (error) {
-    throw new Error(`${path} is not JSON: ${messageOf(error)}`);
+    throw new Error(`${path} is not JSON: ${messageOf(error).replace(/\s+/g, " ")}`);
   }
-  throw new Error(`${path} must hold a JSON object, such as {"never_allow": ["shell"]}.`);
+  if (typeof policy !== "object" || !policy || Array.isArray(policy))
+    throw new Error(`${path} must hold a JSON object, such as {"never_allow": ["shell"]}.`);
+  try {
+    return validate(Policy, policy);
+  } catch (error) {
+    // From the server, the fault would be laid on the field's option.
+    throw new Error(`${path}: ${messageOf(error)}`);
+  }
 }
 
 /** The API replaces a policy whole, so what the options leave out is kept. Undefined if they change nothing. */

@@ -35,7 +35,12 @@ function isTimeZone(timeZone: string): boolean {
   }
 }
 
-export const TimeZone = z.string().max(64).refine(isTimeZone, "must be a time zone such as Europe/Berlin");
+export const TimeZone = z
+  .string()
+  .max(64)
+  .refine(isTimeZone, {
+    error: ({ input }) => `must be a time zone such as Europe/Berlin, and ${JSON.stringify(input)} is not`,
+  });
 
 const QueryTime = z.coerce
   .number()

@@ -193,7 +193,7 @@ test("bad input is refused by name, other tenants see nothing, and the preview f
   for (const [fields, param, words] of [
     [{ cron: "61 * * * *" }, "cron", '"61 * * * *"'],
     [{ cron: "0 0 31 4 *" }, "cron", "never fires"],
-    [{ cron: YEARLY, timezone: "Mars/Olympus" }, "timezone", "time zone"],
+    [{ cron: YEARLY, timezone: "Mars/Olympus" }, "timezone", '"Mars/Olympus" is not'],
     [{ cron: YEARLY, run_at: nowSeconds() }, "cron", "exactly one"],
     [{ run_at: nowSeconds() - 120 }, "run_at", "in the past"],
     [{ run_at: Date.now() }, "run_at", "seconds"],

@@ -186,3 +186,14 @@ test("a schedule is made, run and changed by name, and its copy shows in the tre
   await account.send("DELETE /api/agents/builtin");
   expect(await run("agents deleted")).toContain(schedule.agent_id);
 });
+
+test("a fault in a policy file is laid on the file, and changes nothing", async () => {
+  const cli = cliFor(await world.signUp());
+  const file = join(scratchFolder("policy"), "policy.json");
+  writeFileSync(file, '{"autonomy": "read_only", "limits": {"max_steps": "20"}}');
+  expect(await cli.run(["policy", "set", "--policy-file", file])).toMatchObject({
+    code: 1,
+    stderr: `error: ${file}: \`limits.max_steps\` must be of type number.\n`,
+  });
+  expect(await cli.ok("policy")).not.toContain("read_only");
+});
