@@ -23,7 +23,7 @@ import { landAttachments } from "../turns/attachments.ts";
 import { runOnRunner } from "../turns/run.ts";
 import { Turns } from "../turns/turns.ts";
 import { followPolicy } from "./follow-policy.ts";
-import { shrinkWhenIdle } from "./idle-memory.ts";
+import { doWithoutOptimisers, shrinkWhenIdle } from "./idle-memory.ts";
 import { Link } from "./link.ts";
 import { log } from "./log.ts";
 import { Policy } from "./policy.ts";
@@ -173,6 +173,7 @@ async function serve(
 
 /** Serves until `stop` aborts. It rejects if the host is revoked. */
 export async function runDaemon(home: string, stop: AbortSignal, onConnected: () => void): Promise<void> {
+  doWithoutOptimisers();
   const pairing = requirePairing(home);
   const config = readHostConfig(home);
   const unlock = lockFolder(home, "Stop it, or set ROCKPOOL_HOME to another folder.");

@@ -21,3 +21,8 @@ export function shrinkWhenIdle(quietMs = QUIET_MS): () => void {
   const quiet = setTimeout(giveMemoryBack, quietMs).unref();
   return () => void quiet.refresh();
 }
+
+/** The daemon mostly moves bytes between sockets, so V8's optimising compilers cost it megabytes and save it little time. */
+export function doWithoutOptimisers(): void {
+  for (const flag of ["--no-opt", "--no-maglev"]) setFlagsFromString(flag);
+}
