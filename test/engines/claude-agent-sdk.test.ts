@@ -82,13 +82,17 @@ function suite(bench: Bench) {
         bash(call, "exit 3").finish();
       });
       void other.hold().then((call) => call.text("It is 42").finish());
-      expect(await say("What did you save?", inSession)).toMatchObject([
+      const recalled = await say("What did you save?", inSession);
+      // It starts a tool while the next call still streams, so only each call's own events have an order.
+      const callIds = recalled.filter(({ type }) => type === "tool_call").map(({ id }) => id);
+      const byCall = recalled.slice(1, -2).sort((a, b) => callIds.indexOf(a.id) - callIds.indexOf(b.id));
+      expect([recalled[0], ...byCall, ...recalled.slice(-2)]).toMatchObject([
         { type: "reasoning", text: "Hm" },
         { type: "tool_call", name: "Read" },
         { type: "tool_decision", name: "Read" },
+        { type: "tool_result", output: expect.stringContaining("42"), is_error: false },
         { type: "tool_call", name: "Bash" },
         { type: "tool_decision", name: "Bash" },
-        { type: "tool_result", output: expect.stringContaining("42"), is_error: false },
         { type: "tool_result", output: "Exit code 3", is_error: true },
         { type: "text", text: "It is 42" },
         { type: "end", status: "completed", usage: { tokens_in: 22, tokens_out: 14 } },
