@@ -53,6 +53,8 @@ async function takeSteps({
     // The arguments of a reply that was cut short may be only part of what was meant.
     if (step.cutShort || step.calls.length === 0) return completed(step.cutShort ?? "stop");
 
+    // The first call may wait minutes for an approval, which outlives a crash. So must what was asked for.
+    if (callsMade === 0) await history.save();
     const answered: Answered[] = [];
     for (const call of step.calls.filter(({ by }) => by === "agent")) {
       signal.throwIfAborted();

@@ -64,6 +64,14 @@ export class ApprovalPrompts {
     return this.#queue;
   }
 
+  /** An approval can outlive its turn. */
+  async pointToPending(turn: string): Promise<void> {
+    if (this.#open.size === 0) return;
+    const query = { turn, status: "pending" } as const;
+    for (const approval of (await this.#client.call("GET /api/approvals", { query })).approvals)
+      note(`${approval.agent} still waits for you. ${howToAnswer(approval)}`);
+  }
+
   async #put(id: string, settled: AbortSignal): Promise<void> {
     if (settled.aborted) return;
     const { approval } = await this.#client.call("GET /api/approvals/{id}", { params: { id } });

@@ -87,6 +87,7 @@ export class ChatSession {
       printer.endLine();
     });
     if (this.#options.json) printJson(await this.#client.call("GET /api/turns/{id}", { params: { id } }));
+    if (end.status === "interrupted") await prompts.pointToPending(id);
     if (end.error) throw RockpoolError.from(end.error);
   }
 

@@ -313,6 +313,8 @@ export const approvals = sqliteTable(
     question: text(json).$type<z.infer<typeof Question>>(),
     answer: anyText(),
     answeredBy: text(),
+    /** Its answer was sent to whatever asked, which may have acted on it. */
+    handedOver: integer(flag).notNull().default(false),
     createdAt: integer().notNull(),
     expiresAt: integer().notNull(),
     answeredAt: integer(),

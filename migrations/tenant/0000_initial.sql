@@ -59,6 +59,7 @@ CREATE TABLE `approvals` (
 	`question` text,
 	`answer` text,
 	`answered_by` text,
+	`handed_over` integer DEFAULT false NOT NULL,
 	`created_at` integer NOT NULL,
 	`expires_at` integer NOT NULL,
 	`answered_at` integer

@@ -174,3 +174,26 @@ test("the inbox leads to the approval that a link names, and tells who answered 
   await row(page, "Recent approvals", "first.md").locator("summary").click();
   await page.getByText("Not today").waitFor();
 });
+
+test("an approval stays in the chat through a restart of the daemon, and the agent then goes on", async () => {
+  const { account, provider, host } = await world.ready();
+  const page = await visit("/chat", { as: account });
+  const note = { path: "tides.md", content: "High at six" };
+  (await sayAndHold(page, provider, "Note the tide")).toolCall("file_write", note).finish();
+  await card(page, "file_write").waitFor();
+  await host.daemon.stop();
+  await host.start();
+  await page.getByText("its host's daemon was stopped").waitFor();
+  await page.reload();
+  await card(page, "file_write").waitFor();
+  await inspect(page, "approval-outlived", ["desktop"]);
+
+  void provider.hold().then((call) => call.toolCall("file_write", note).finish());
+  void provider.hold().then((call) => call.text("Noted").finish());
+  await button(card(page, "file_write"), "Approve").click();
+  await expectText(replies(page).last()).toContain("Noted");
+  await gone(button(page, "Approve"));
+  const workspace = join(host.homeOf((await account.agent()).id), "workspace");
+  expect(readFileSync(join(workspace, note.path), "utf8")).toBe(note.content);
+  await inspect(page, "approval-sequel", ["desktop"]);
+});

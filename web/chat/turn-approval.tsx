@@ -30,7 +30,8 @@ export function TurnApproval({ event }: { event: ApprovalEvent }): ReactNode {
           {event.question}
         </p>
       )}
-      <Outcome {...(settled ?? { status: "cancelled", answer: null })} cameLate={answering.cameLate} />
+      {/* One that outlived its turn is stored as pending, and its answer is forgotten after a week. */}
+      {settled && <Outcome {...settled} cameLate={answering.cameLate} />}
     </div>
   );
 }

@@ -2,6 +2,7 @@ import { desc, eq } from "drizzle-orm";
 import type { DeletedAgent } from "../../../src/api/agents.ts";
 import { toSeconds } from "../../../src/time.ts";
 import { cancellation } from "../../../src/turns/outcomes.ts";
+import { cancelApprovals } from "../approvals/store.ts";
 import type { TenantContext } from "../context.ts";
 import type { Actor } from "../members.ts";
 import { deletedAgents, type TurnRow } from "../schema.ts";
@@ -20,6 +21,7 @@ export const fleetOperations = {
     const isTheirs = (turn: TurnRow): boolean => ids.has(turn.agentId);
     const cancelled = openTurns(tenant).filter(isTheirs).length;
     endTurns(tenant, isTheirs, () => cancellation("its agent was stopped"));
+    cancelApprovals(tenant, ({ agentId }) => ids.has(agentId));
     // A schedule's fresh copy has gone with its turn.
     const left = [...ids].filter((id) => agentById(tenant, id));
     const stopped = await Promise.all(left.map((id) => runnerOperations.stopRunner(tenant, actor, id)));

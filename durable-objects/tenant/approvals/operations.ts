@@ -9,6 +9,7 @@ import type { Actor } from "../members.ts";
 import { announce } from "../pages.ts";
 import { type ApprovalRow, agents, approvals } from "../schema.ts";
 import { refreshSetups } from "../turns/setup.ts";
+import { startSequel } from "./sequel.ts";
 import { approvalView, expireApprovals, findApproval, settleApproval } from "./store.ts";
 
 /** Arguments can be large, so a page is cut short by its size too. */
@@ -32,7 +33,8 @@ function invalid(message: string, param?: string): RockpoolError {
   return new RockpoolError("invalid_request", message, { param });
 }
 
-function allowAlways(tenant: TenantContext, actor: Actor, { agentId, always }: ApprovalRow): void {
+/** The agent's policy with the approval's `always` rules. */
+function widenedPolicy(tenant: TenantContext, actor: Actor, { agentId, always }: ApprovalRow): AgentPolicy {
   const agent = agentById(tenant, agentId);
   if (always.length === 0 || agent?.ownerId !== actor.userId)
     throw invalid("A call like this is always asked about. Approve it once, without `always`.", "always");
@@ -42,7 +44,11 @@ function allowAlways(tenant: TenantContext, actor: Actor, { agentId, always }: A
   };
   if (!AgentPolicy.safeParse(policy).success)
     throw invalid("The agent's `auto_approve` is full. Shorten it, or approve this once.", "always");
-  tenant.db.update(agents).set({ policy, updatedAt: Date.now() }).where(eq(agents.id, agent.id)).run();
+  return policy;
+}
+
+function savePolicy(tenant: TenantContext, actor: Actor, agentId: string, policy: AgentPolicy): void {
+  tenant.db.update(agents).set({ policy, updatedAt: Date.now() }).where(eq(agents.id, agentId)).run();
   refreshSetups(tenant);
   announce(tenant, actor.userId, "agents");
 }
@@ -96,7 +102,10 @@ export const approvalOperations = {
       throw new RockpoolError("conflict", "This approval is for other arguments. Read it again.", {
         param: "arguments_hash",
       });
-    if (input.always) allowAlways(tenant, actor, row);
+    const policy = input.always && widenedPolicy(tenant, actor, row);
+    // The last step that can refuse, so a refusal changes nothing.
+    startSequel(tenant, row);
+    if (policy) savePolicy(tenant, actor, row.agentId, policy);
     return approvalView(settleApproval(tenant, row.id, "approved", { answeredBy: actor.userId }));
   },
 
@@ -106,13 +115,15 @@ export const approvalOperations = {
   },
 
   answer(tenant: TenantContext, actor: Actor, { id, answer }: { id: string; answer: string }): Approval {
-    const { kind, free_text, options } = approvalView(requirePending(tenant, actor, id));
+    const row = requirePending(tenant, actor, id);
+    const { kind, free_text, options } = approvalView(row);
     if (kind !== "question") throw invalid("This is a tool call. Use /approve or /deny.");
     if (!free_text && !options.includes(answer))
       throw invalid(
         `\`answer\` must be one of: ${options.map((option) => JSON.stringify(option)).join(", ")}.`,
         "answer",
       );
+    startSequel(tenant, { ...row, answer });
     return approvalView(settleApproval(tenant, id, "answered", { answeredBy: actor.userId, answer }));
   },
 };

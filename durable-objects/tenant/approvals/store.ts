@@ -8,8 +8,8 @@ import type { ApprovalEvent } from "../../../src/turns/events.ts";
 import { wakeBy } from "../alarm.ts";
 import { recordEvent } from "../audit/record.ts";
 import type { TenantContext } from "../context.ts";
-import { hashOf } from "../hash.ts";
-import { sendToHost } from "../hosts/presence.ts";
+import { derivedId, hashOf } from "../hash.ts";
+import { findHost, sendToHost } from "../hosts/presence.ts";
 import { announce } from "../pages.ts";
 import { notify } from "../push/notify.ts";
 import { type ApprovalRow, approvals } from "../schema.ts";
@@ -29,7 +29,7 @@ const AUDITED_AS: Record<ApprovalRow["status"], AuditType> = {
 
 export type NewApproval = Omit<
   ApprovalRow,
-  "number" | "status" | "createdAt" | "expiresAt" | keyof Answer | "answeredAt"
+  "number" | "status" | "createdAt" | "expiresAt" | keyof Answer | "answeredAt" | "handedOver"
 >;
 type Answer = Partial<Pick<ApprovalRow, "answer" | "answeredBy">>;
 
@@ -86,10 +86,23 @@ export function approvalEvent(row: ApprovalRow): ApprovalEvent {
   };
 }
 
+/** The turn that carries its answer on, if its own is interrupted. */
+export function sequelIdOf({ id }: ApprovalRow): string {
+  return derivedId("trn", id);
+}
+
+function handOver(tenant: TenantContext, row: ApprovalRow): ApprovalRow {
+  if (row.status !== "pending" && !row.handedOver)
+    tenant.db.update(approvals).set({ handedOver: true }).where(eq(approvals.id, row.id)).run();
+  return row;
+}
+
 export function tellHost(tenant: TenantContext, row: ApprovalRow): void {
   const turn = row.turnId ? findTurn(tenant, row.turnId) : undefined;
-  if (turn?.finishedAt === null)
-    sendToHost(tenant, turn.hostId, { type: "turn.approval", turn: turn.id, approval: approvalEvent(row) });
+  if (turn?.finishedAt !== null) return;
+  const frame = { type: "turn.approval", turn: turn.id, approval: approvalEvent(row) } as const;
+  const isSameDaemon = findHost(tenant, turn.hostId)?.gatewaySecretHash === turn.sentTo;
+  if (isSameDaemon && sendToHost(tenant, turn.hostId, frame)) handOver(tenant, row);
 }
 
 function publish(tenant: TenantContext, row: ApprovalRow): ApprovalRow {
@@ -114,25 +127,37 @@ function prune(tenant: TenantContext): void {
     tenant.db.delete(approvals).where(and(isSettled, isOld)).run();
 }
 
-/** A repeat gives the first as it stands. One too many is cancelled at once, so that no agent can bury its owner. */
+/** In a sequel, the first call that is exactly the approved one is not asked about again. */
+function earlierYes(tenant: TenantContext, asked: NewApproval): ApprovalRow | undefined {
+  const isSameCall = and(eq(approvals.tool, asked.tool), eq(approvals.arguments, asked.arguments));
+  const same = tenant.db.select().from(approvals).where(isSameCall).all();
+  if (same.some(({ turnId }) => turnId === asked.turnId)) return undefined;
+  return same.find((row) => row.status === "approved" && sequelIdOf(row) === asked.turnId);
+}
+
+/** One too many is cancelled at once, so that no agent can bury its owner. */
+function firstState(
+  tenant: TenantContext,
+  asked: NewApproval,
+): Pick<ApprovalRow, "status"> & Partial<ApprovalRow> {
+  const answeredAt = Date.now();
+  const yes = earlierYes(tenant, asked);
+  if (yes) return { status: "approved", answeredBy: yes.answeredBy, answeredAt, handedOver: true };
+  const waiting = pendingApprovals(tenant).filter(({ agentId }) => agentId === asked.agentId).length;
+  if (waiting < LIMITS.pendingApprovalsPerAgent) return { status: "pending" };
+  return { status: "cancelled", answer: `${waiting} approvals are waiting already.`, answeredAt };
+}
+
+/** A repeat gives the first as it stands. */
 export function requestApproval(tenant: TenantContext, asked: NewApproval, seconds: number): ApprovalRow {
   expireApprovals(tenant);
   const known = findApproval(tenant, asked.id);
-  if (known) return known;
+  if (known) return handOver(tenant, known);
   prune(tenant);
-  const waiting = pendingApprovals(tenant).filter(({ agentId }) => agentId === asked.agentId).length;
   const now = Date.now();
-  const state =
-    waiting < LIMITS.pendingApprovalsPerAgent
-      ? ({ status: "pending" } as const)
-      : ({
-          status: "cancelled",
-          answer: `${waiting} approvals are waiting already.`,
-          answeredAt: now,
-        } as const);
   const row = tenant.db
     .insert(approvals)
-    .values({ ...asked, ...state, createdAt: now, expiresAt: now + seconds * 1000 })
+    .values({ ...asked, ...firstState(tenant, asked), createdAt: now, expiresAt: now + seconds * 1000 })
     .returning()
     .get();
   if (row.status === "pending") {

@@ -5,10 +5,11 @@ import { newId } from "../../../src/ids.ts";
 import { CLOSE } from "../../../src/protocol/frames.ts";
 import { fingerprint } from "../../../src/protocol/pairing.ts";
 import { toSeconds } from "../../../src/time.ts";
-import { requireBackend } from "../agents/catalogue.ts";
+import { agentById, requireBackend } from "../agents/catalogue.ts";
 import { loadOf } from "../agents/load.ts";
 import { forgetRunners } from "../agents/runners.ts";
 import { agentsOn, syncSpecs } from "../agents/specs.ts";
+import { cancelApprovals } from "../approvals/store.ts";
 import type { TenantContext } from "../context.ts";
 import type { Actor } from "../members.ts";
 import { announce, EVERYONE } from "../pages.ts";
@@ -72,11 +73,12 @@ export const hostOperations = {
   revokeHost(tenant: TenantContext, _actor: Actor, id: string): void {
     requireHost(tenant, id);
     for (const socket of openSockets(tenant.state, id)) closeSocket(socket, CLOSE.revoked, "Revoked");
-    abandonTurns(tenant, id, "its host was revoked");
+    cancelApprovals(tenant, ({ agentId }) => agentById(tenant, agentId)?.hostId === id);
     forgetRunners(tenant, id);
     tenant.db.update(agents).set({ hostId: null, specHash: null }).where(eq(agents.hostId, id)).run();
     tenant.db.delete(keptHomes).where(eq(keptHomes.hostId, id)).run();
     tenant.db.delete(hosts).where(eq(hosts.id, id)).run();
+    abandonTurns(tenant, id, "its host was revoked");
     announce(tenant, EVERYONE, "hosts");
     announce(tenant, EVERYONE, "agents");
   },

@@ -54,9 +54,10 @@ export function sendFrame(socket: WebSocket, frame: CloudFrame): void {
   sendText(socket, JSON.stringify(frame));
 }
 
-/** Nothing is queued for an absent host: it is brought up to date when it connects. */
-export function sendToHost(tenant: TenantContext, hostId: string, frame: CloudFrame): void {
+/** False for an absent host. Nothing is queued for it: it is brought up to date when it connects. */
+export function sendToHost(tenant: TenantContext, hostId: string, frame: CloudFrame): boolean {
   const host = findHost(tenant, hostId);
   const link = host && linkOf(tenant, host);
   if (link) sendFrame(link, frame);
+  return link !== undefined;
 }

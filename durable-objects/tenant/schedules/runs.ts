@@ -11,11 +11,8 @@ import { derivedId } from "../hash.ts";
 import { actingFor } from "../members.ts";
 import { announce } from "../pages.ts";
 import { notify } from "../push/notify.ts";
-import { admitTurn, plainSubmission } from "../turns/admit.ts";
+import { admitTurn, HOST_WAIT_MS, plainSubmission } from "../turns/admit.ts";
 import { findTurn } from "../turns/store.ts";
-
-/** How long a run waits for a host that is away. */
-const HOST_WAIT_MS = 15 * 60 * 1000;
 
 interface OfSchedule {
   scheduleId: string;

@@ -7,6 +7,7 @@ import { truncate } from "../../../src/text/characters.ts";
 import { agentById, agentForModel, backendServing, requireBackend } from "../agents/catalogue.ts";
 import { eventualHostFor, onlineHostFor, waitForHost } from "../agents/placement.ts";
 import { wakeBy } from "../alarm.ts";
+import { cancelApprovals } from "../approvals/store.ts";
 import { keepWithConversation, ownAttachments } from "../attachments.ts";
 import type { TenantContext } from "../context.ts";
 import { requireConversation, takePositions } from "../conversations.ts";
@@ -32,6 +33,8 @@ export interface Submission
   model: { name: string; param: string } | null;
   conversationId: string | null;
   session: string | null;
+  /** An earlier turn, whose session this one goes on in. */
+  sessionOf?: TurnRow;
   /** A `ChatInput`, as JSON. */
   input: string;
   /** A hash of everything that the caller sent. */
@@ -51,6 +54,9 @@ export interface Submission
 }
 
 const LISTED_PROMPT_UNITS = 500;
+
+/** How long a turn with no live caller waits for a host that is away. */
+export const HOST_WAIT_MS = 15 * 60 * 1000;
 
 /** A message that the Tenant sends on another's behalf. Its id is its idempotency key, so it is known for a day. */
 export function plainSubmission(id: string, agent: string, message: string): Omit<Submission, "source"> {
@@ -198,7 +204,7 @@ function storeTurn(
       schedule: submission.schedule,
       waitsUntil: submission.waitsUntil,
       model: isAlias ? model.name : agent.backend,
-      session: sessionName ? hashOf(agent.id, sessionName) : null,
+      session: sessionName ? hashOf(agent.id, sessionName) : (submission.sessionOf?.session ?? null),
       exchange: retryOf?.exchange ?? id,
       conversationId,
       position: conversationId ? takePositions(tenant, conversationId, 2) : null,
@@ -215,12 +221,12 @@ function storeTurn(
   return turn;
 }
 
-/** Checks a turn, stores it and sends it on. A repeat gets the first turn. A turn that is refused is not stored. */
-export async function admitTurn(
+/** As `admitTurn`, but undefined where that would wait for a host. */
+export function admitAtOnce(
   tenant: TenantContext,
   actor: Actor,
   submission: Submission,
-): Promise<TurnRow> {
+): TurnRow | undefined {
   const repeat = findRepeat(tenant, actor, submission);
   if (repeat) return repeat;
 
@@ -229,20 +235,32 @@ export async function admitTurn(
   if (route)
     checkTurnIsAffordable(tenant, agent, { userId: actor.userId, askers: submission.askers ?? [] }, route);
   const host = (submission.waitsUntil ? eventualHostFor : onlineHostFor)(tenant, agent);
-  if (!host) {
-    await waitForHost(tenant, agent, submission.origin);
-    // Anything may have changed during the wait, a twin of this turn included.
-    return admitTurn(tenant, actor, submission);
-  }
+  if (!host) return undefined;
 
   checkRoom(tenant, submission);
   if (submission.askedByTurnId && findTurn(tenant, submission.askedByTurnId)?.finishedAt !== null)
     throw new RockpoolError("turn_cancelled", "The turn that asked has ended.");
   const turn = tenant.state.storage.transactionSync(() => storeTurn(tenant, actor, submission, agent, host));
+  // A retry takes the place of the interrupted reply that asked.
+  if (submission.retryOf)
+    cancelApprovals(tenant, ({ conversationId }) => conversationId === turn.conversationId);
   logOf(tenant, turn);
   dispatchNext(tenant, turn);
   wakeBy(tenant, Date.now() + READER_GRACE_MS);
   announce(tenant, turn.userId, "turns", agent.id);
   if (turn.conversationId) announce(tenant, turn.userId, "conversations", turn.conversationId);
   return turn;
+}
+
+/** Checks a turn, stores it and sends it on. A repeat gets the first turn. A turn that is refused is not stored. */
+export async function admitTurn(
+  tenant: TenantContext,
+  actor: Actor,
+  submission: Submission,
+): Promise<TurnRow> {
+  const turn = admitAtOnce(tenant, actor, submission);
+  if (turn) return turn;
+  await waitForHost(tenant, agentFor(tenant, actor, submission), submission.origin);
+  // Anything may have changed during the wait, a twin of this turn included.
+  return admitTurn(tenant, actor, submission);
 }

@@ -1,4 +1,5 @@
 import { and, eq, inArray, lt } from "drizzle-orm";
+import { approvalsOfTurn } from "../approvals/store.ts";
 import type { TenantContext } from "../context.ts";
 import { turnItemKey } from "../outbox/queue.ts";
 import { outbox, turns } from "../schema.ts";
@@ -23,6 +24,7 @@ export function pruneTurns(tenant: TenantContext): void {
     .limit(1_000)
     .all();
   for (const { id, idempotencyKey } of old) {
+    if (approvalsOfTurn(tenant, id).some(({ status }) => status === "pending")) continue;
     const keys = [turnItemKey("prompt", id), turnItemKey("turn", id)];
     if (tenant.db.select().from(outbox).where(inArray(outbox.key, keys)).get()) continue;
     deletePages(tenant, id);

@@ -4,6 +4,7 @@ import type { ApprovalEvent, Outcome, Usage } from "../../../src/turns/events.ts
 import { cancellation, endedBy, interruption } from "../../../src/turns/outcomes.ts";
 import { parseEvents } from "../../../src/turns/view.ts";
 import { touchRunner } from "../agents/runners.ts";
+import { keepsApprovals, startOwedSequels } from "../approvals/sequel.ts";
 import { approvalEvent, approvalsOfTurn, cancelApprovals } from "../approvals/store.ts";
 import type { TenantContext } from "../context.ts";
 import { sendToHost } from "../hosts/presence.ts";
@@ -28,11 +29,11 @@ function usageOf(turn: TurnRow, log: TurnLog): Usage {
   return usage;
 }
 
-/** Cancels the turn's pending approvals, and gives what its host had no time to put among its events. */
-function closeApprovals(tenant: TenantContext, log: TurnLog): ApprovalEvent[] {
+/** Cancels the pending approvals that cannot outlive the turn, and gives what its host had no time to put among its events. */
+function closeApprovals(tenant: TenantContext, log: TurnLog, areKept: boolean): ApprovalEvent[] {
   const { id } = log.turn;
   if (approvalsOfTurn(tenant, id).length === 0) return [];
-  cancelApprovals(tenant, ({ turnId }) => turnId === id);
+  if (!areKept) cancelApprovals(tenant, ({ turnId }) => turnId === id);
   const told = parseEvents(log.all().filter((line) => line.includes('"type":"approval"')));
   return approvalsOfTurn(tenant, id)
     .map(approvalEvent)
@@ -60,23 +61,26 @@ export function settleTurn(tenant: TenantContext, turnId: string, outcome: Outco
     tokensOut: usage.tokens_out,
     finishedAt: Date.now(),
   };
+  const ended = { ...turn, ...result };
+  const areKept = keepsApprovals(tenant, ended);
   tenant.state.storage.transactionSync(() => {
     tenant.db.update(turns).set(result).where(eq(turns.id, turnId)).run();
     enqueue(tenant, { kind: "turn", turnId });
     touchRunner(tenant, turn.agentId);
-    log.append([...closeApprovals(tenant, log), { type: "end", ...outcome, usage }]);
+    log.append([...closeApprovals(tenant, log, areKept), { type: "end", ...outcome, usage }]);
   });
   tenant.logs.delete(turnId);
 
   sendToHost(tenant, turn.hostId, { type: "turn.drop", turn: turnId });
-  dispatchNext(tenant, { ...turn, ...result });
+  dispatchNext(tenant, ended);
   answerWatches(tenant, log);
   endTurns(
     tenant,
     ({ askedByTurnId }) => askedByTurnId === turnId,
     () => cancellation("the turn that asked for it has ended"),
   );
-  followUp(tenant, { ...turn, ...result });
+  followUp(tenant, ended);
+  if (areKept) startOwedSequels(tenant, ended);
   announce(tenant, turn.userId, "turns", turn.agentId);
   const isFirstReply =
     status === "completed" &&
